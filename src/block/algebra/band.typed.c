@@ -1,5 +1,5 @@
 /* Sums and products of bands, entry by entry. They are bands again, with the kernels of a band. */
-#include "block/build/band.h"
+#include "block/construct/band.h"
 #include "block/algebra/algebra.h"
 
 static scalar entry(const qsep_matrix *band, int64_t i, int64_t j) {

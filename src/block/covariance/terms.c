@@ -3,7 +3,7 @@
 #include "block/covariance/terms.h"
 
 #include "block/algebra/algebra.h"
-#include "block/cholesky/fused.h"
+#include "block/factor/cholesky/fused.h"
 #include "core/fpmode.h"
 #include "core/lanes.h"
 

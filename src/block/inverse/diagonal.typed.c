@@ -2,8 +2,8 @@
  */
 #include "block/inverse/rows.h"
 
+#include "block/matrix/normalise.h"
 #include "block/solve/check.h"
-#include "block/stable/normalise.h"
 #include "core/fpmode.h"
 
 #include <qsep/algebra.h>

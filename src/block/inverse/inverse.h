@@ -3,8 +3,8 @@
 #ifndef QS_BLOCK_INVERSE_H
 #define QS_BLOCK_INVERSE_H
 
+#include "block/factor/factor.h"
 #include "block/matrix/block.h"
-#include "block/solve/factor.h"
 
 /* Where the results go: into the generators of `inverse`, or else into `values`. */
 typedef struct {

@@ -3,9 +3,9 @@
 
 #include "block/algebra/algebra.h"
 #include "block/algebra/place.h"
+#include "block/matrix/normalise.h"
 #include "block/matrix/sweep.h"
 #include "block/solve/check.h"
-#include "block/stable/normalise.h"
 #include "core/fpmode.h"
 
 #include <qsep/algebra.h>

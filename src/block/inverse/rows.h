@@ -3,9 +3,9 @@
 #ifndef QS_BLOCK_INVERSE_ROWS_H
 #define QS_BLOCK_INVERSE_ROWS_H
 
+#include "block/factor/ulv/padded.h"
 #include "block/inverse/inverse.h"
 #include "block/matrix/row.h"
-#include "block/stable/padded.h"
 
 typedef enum { ROWS_DENSE, ROWS_DIAGONAL, ROWS_BAND } rows_form;
 

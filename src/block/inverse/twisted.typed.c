@@ -6,8 +6,8 @@
  * that lead from y and z back to the original unknowns give g and b, and p and a.
  *
  * So each column of the inverse is a backward stable solution, and no transition has a norm above 1. */
+#include "block/factor/ulv/front.h"
 #include "block/inverse/inverse.h"
-#include "block/stable/front.h"
 #include "dense/lu.h"
 
 typedef struct {

@@ -2,7 +2,7 @@
 #ifndef QS_BLOCK_QD_STEPS_H
 #define QS_BLOCK_QD_STEPS_H
 
-#include "block/solve/factor.h"
+#include "block/factor/factor.h"
 
 /* L = (I, p, a, q) and U = (d, g, b, h), laid out as in qsep_factor: each d is held factored. */
 typedef struct {

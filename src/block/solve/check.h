@@ -2,8 +2,8 @@
 #ifndef QS_BLOCK_SOLVE_CHECK_H
 #define QS_BLOCK_SOLVE_CHECK_H
 
+#include "block/factor/factor.h"
 #include "block/matrix/columns.h"
-#include "block/solve/factor.h"
 
 /* A backward error that needs no refinement. */
 #define QS_REFINED (8 * QS_ROUNDOFF)

@@ -1,5 +1,5 @@
 /* Determinants that neither overflow nor underflow. */
-#include "block/solve/factor.h"
+#include "block/factor/factor.h"
 #include "core/fpmode.h"
 #include "core/scalar.h"
 

@@ -1,7 +1,7 @@
 /* The checked solve: the fastest method first, and another whenever the check fails. */
 #include "block/solve/check.h"
 
-#include "block/lu/lu.h"
+#include "block/factor/lu/lu.h"
 
 /* Solves for one vector without a factorization, if a kernel has the shape. *settled says that the answer
  * needs neither refinement nor a closer look at the condition. On a symmetric matrix with positive pivots

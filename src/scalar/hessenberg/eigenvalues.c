@@ -1,5 +1,5 @@
 /* The public eigenvalue call: estimates by dqds, which the block solver's refinement finishes and judges. */
-#include "block/eig/refine.h"
+#include "block/eigen/refine.h"
 #include "core/number.h"
 #include "scalar/hessenberg/handle.h"
 

@@ -2,8 +2,8 @@
 #ifndef QS_POLYNOMIAL_SOLVE_H
 #define QS_POLYNOMIAL_SOLVE_H
 
-#include "refine/aberth.h"
 #include "scalar/polynomial/polynomial.h"
+#include "zeros/aberth.h"
 
 /* What is known at one approximation z_i. The Weierstrass correction is W_i = p(z_i) / q'(z_i), where q has
  * the z_j for roots and the leading coefficient of p. */

@@ -1,7 +1,7 @@
 /* Each way to the inverse on its own, where no check could replace a wrong result. */
 #define QS_COMPLEX 0
 #include "block/inverse/inverse.h"
-#include "block/stable/normalise.h"
+#include "block/matrix/normalise.h"
 #include "support/support.h"
 
 qsep_status qs_inverse_of_factors_z(const qsep_factor *factor, bool tuned, inverse_target *target,

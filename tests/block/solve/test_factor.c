@@ -1,7 +1,7 @@
 /* Factorizations against dense LAPACK, and the tuned kernels against the plain algorithm. */
 #include "cases.h"
 
-#include "block/solve/factor.h"
+#include "block/factor/factor.h"
 
 int64_t qs_lu_plain_z(const qsep_matrix *matrix, qsep_matrix *factors, int32_t *pivots, qsep_complex *work);
 

@@ -2,7 +2,7 @@
 #define QS_COMPLEX 0
 #include "cases.h"
 
-#include "block/lu/lu.h"
+#include "block/factor/lu/lu.h"
 
 static qsep_solve_report assert_solved(const qsep_matrix *matrix, qsep_op op, int64_t columns,
                                        qsep_solve_method method) {

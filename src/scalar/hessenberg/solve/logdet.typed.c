@@ -1,5 +1,5 @@
 /* The determinant of H - sigma I, as the product of the pivots. */
-#include "block/solve/factor.h"
+#include "block/factor/factor.h"
 #include "scalar/hessenberg/handle.h"
 #include "scalar/hessenberg/solve/elimination.h"
 

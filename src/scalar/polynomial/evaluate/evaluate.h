@@ -3,8 +3,8 @@
 #define QS_POLYNOMIAL_EVALUATE_H
 
 #include "core/dispatch.h"
-#include "refine/aberth.h"
 #include "scalar/polynomial/polynomial.h"
+#include "zeros/aberth.h"
 
 /* p = (re + i im) 2^exponent, within error * 2^exponent and one rounding, and p' = slope 2^exponent / unit.
  * The error is a rigorous bound: a small multiple of 2^-106 times the size of the partial sums. */

@@ -1,0 +1,118 @@
+/* LAPACK's eigensolvers, on the whole matrix or on its diagonal blocks. */
+#include "block/eigen/general/stages.h"
+#include "block/matrix/block.h"
+
+#include <lapacke.h>
+
+/* Room for a matrix of up to n rows. The vectors are there only if the conditions are wanted. */
+typedef struct {
+    scalar *a, *left, *right, *work;
+    double *reals; /* 6 n: the conditions first */
+    lapack_int work_size;
+} workspace;
+
+static qsep_status workspace_open(workspace *w, int64_t n, bool conditions, qsep_error *error) {
+    *w = (workspace){0};
+    if (n > QS_EIG_DENSE_ROWS)
+        return qs_fail(error, QSEP_TOO_LARGE, "matrix", "the dense method takes at most %d rows",
+                       QS_EIG_DENSE_ROWS);
+    w->work_size = (lapack_int)(70 * n + 8320); /* blocked algorithms, with panels of up to 64 columns */
+    const int64_t vectors = conditions ? n * n : 0, scalars = n * n + 2 * vectors + w->work_size + 6 * n;
+    QS_TRY(qs_check_memory("the dense method", (double)scalars * sizeof(scalar), error));
+    w->a = qs_alloc(scalars, sizeof(scalar));
+    if (!w->a)
+        return qs_no_memory(error);
+    w->left = w->a + n * n;
+    w->right = w->left + vectors;
+    w->work = w->right + vectors;
+    w->reals = (double *)(w->work + w->work_size);
+    return QSEP_OK;
+}
+
+/* These return LAPACK's info. `*norm` is the 1-norm after LAPACK's balancing. */
+static lapack_int solve_general(const workspace *w, lapack_int n, bool conditions, qsep_complex *values,
+                                double *norm) {
+    const char job = conditions ? 'V' : 'N', sense = conditions ? 'E' : 'N';
+    double *unused = w->reals + n, *scales = unused + n, *parts = scales + n;
+    lapack_int low, high;
+#if QS_COMPLEX
+    return LAPACKE_zgeevx_work(LAPACK_COL_MAJOR, 'B', job, job, sense, n, w->a, n, values, w->left, n,
+                               w->right, n, &low, &high, scales, norm, w->reals, unused, w->work,
+                               w->work_size, parts);
+#else
+    lapack_int no_integers;
+    const lapack_int info = LAPACKE_dgeevx_work(LAPACK_COL_MAJOR, 'B', job, job, sense, n, w->a, n, parts,
+                                                parts + n, w->left, n, w->right, n, &low, &high, scales, norm,
+                                                w->reals, unused, w->work, w->work_size, &no_integers);
+    for (lapack_int i = 0; info == 0 && i < n; i++)
+        values[i] = qs_complex(parts[i], parts[n + i]);
+    return info;
+#endif
+}
+
+static lapack_int solve_hermitian(const workspace *w, lapack_int n, qsep_complex *values, double *norm) {
+#if QS_COMPLEX
+    const lapack_int info = LAPACKE_zheev_work(LAPACK_COL_MAJOR, 'N', 'L', n, w->a, n, w->reals, w->work,
+                                               w->work_size, w->reals + n);
+#else
+    const lapack_int info =
+        LAPACKE_dsyev_work(LAPACK_COL_MAJOR, 'N', 'L', n, w->a, n, w->reals, w->work, w->work_size);
+#endif
+    for (lapack_int i = 0; i < n; i++)
+        values[i] = w->reals[i];
+    *norm = qs_larger(-w->reals[0], w->reals[n - 1]);
+    return info;
+}
+
+static void solve_whole(const workspace *w, bool hermitian, bool conditions, qs_zeros zeros,
+                        qsep_eig_report *report) {
+    const lapack_int n = (lapack_int)zeros.count;
+    double norm = 0;
+#if QS_COMPLEX
+    report->norm = LAPACKE_zlange_work(LAPACK_COL_MAJOR, '1', n, n, w->a, n, NULL);
+#else
+    report->norm = LAPACKE_dlange_work(LAPACK_COL_MAJOR, '1', n, n, w->a, n, NULL);
+#endif
+    const lapack_int info = hermitian ? solve_hermitian(w, n, zeros.values, &norm)
+                                      : solve_general(w, n, conditions, zeros.values, &norm);
+    if (hermitian)
+        report->norm = norm;
+
+    /* The first-order bound falls short by the size of a Jordan block, which n covers. */
+    const double backward = (64 + 2 * (double)n) * QS_ROUNDOFF * norm;
+    for (int64_t i = 0; i < n; i++) {
+        zeros.states[i] = info == 0 ? ZERO_CONVERGED : ZERO_OPEN;
+        zeros.errors[i] = hermitian && info == 0 ? backward : INFINITY;
+        if (info != 0)
+            zeros.values[i] = NAN;
+        else if (conditions)
+            zeros.errors[i] = fmin(backward / w->reals[i], 2 * report->norm);
+    }
+}
+
+qsep_status TYPED(qs_eig_dense)(const qsep_matrix *matrix, bool estimates, qs_zeros zeros,
+                                qsep_eig_report *report, qsep_error *error) {
+    const bool hermitian = matrix->layout.hermitian, conditions = estimates && !hermitian;
+    workspace w;
+    QS_TRY(workspace_open(&w, matrix->size, conditions, error));
+    const qsep_status status = TYPED(qsep_matrix_to_dense)(matrix, w.a, matrix->size, error);
+    if (status == QSEP_OK)
+        solve_whole(&w, hermitian, conditions, zeros, report);
+    qs_free(w.a);
+    return status;
+}
+
+qsep_status TYPED(qs_eig_blocks)(const qsep_matrix *matrix, qsep_complex *values, qsep_error *error) {
+    workspace w;
+    QS_TRY(workspace_open(&w, matrix->layout.block_size, false, error));
+    for (int64_t k = 0; k < matrix->layout.blocks; k++) {
+        const qs_block x = block_at(matrix, k);
+        double norm;
+        view_copy(view_of(w.a, x.m, x.m), x.d);
+        if (x.m <= 1 || solve_general(&w, (lapack_int)x.m, false, values + x.start, &norm) != 0)
+            for (int64_t i = 0; i < x.m; i++)
+                values[x.start + i] = view_get(x.d, i, i);
+    }
+    qs_free(w.a);
+    return QSEP_OK;
+}

@@ -1,0 +1,111 @@
+/* One register of complex numbers, each with its derivative in the shift. */
+#ifndef QS_BLOCK_EIG_DUAL_H
+#define QS_BLOCK_EIG_DUAL_H
+
+#include "block/eigen/general/characteristic.h"
+#include "core/lanes.h"
+#include "core/scalar.h"
+
+typedef struct {
+    lanes re, im;
+} point;
+
+typedef struct {
+    point value, slope;
+} dual;
+
+/* The shifts of one register, and the sum of pivot'/pivot so far. */
+typedef struct {
+    point z, phase, total;
+} shift_lanes;
+
+QS_INLINE shift_lanes shifts_load(const qs_shifts *shifts, int64_t first) {
+    return (shift_lanes){
+        .z = {lanes_load(shifts->re + first), lanes_load(shifts->im + first)},
+        .phase = {lanes_load(shifts->phase_re + first), lanes_load(shifts->phase_im + first)}};
+}
+
+QS_INLINE void shifts_store(qs_shifts *shifts, int64_t first, const shift_lanes *s) {
+    lanes_store(shifts->slope_re + first, s->total.re);
+    lanes_store(shifts->slope_im + first, s->total.im);
+}
+
+/* Adding to it is free, unlike adding to +0. */
+QS_INLINE point point_zero(void) {
+    return (point){lanes_all(-0.0), lanes_all(-0.0)};
+}
+
+QS_INLINE dual dual_zero(void) {
+    return (dual){point_zero(), point_zero()};
+}
+
+/* sum + x c */
+QS_INLINE point point_add_scaled(point sum, point x, scalar c) {
+    sum.re += x.re * real_part(c);
+    sum.im += x.im * real_part(c);
+#if QS_COMPLEX
+    sum.re -= x.im * imaginary_part(c);
+    sum.im += x.re * imaginary_part(c);
+#endif
+    return sum;
+}
+
+/* sum + x y and sum - x y */
+QS_INLINE point point_add_product(point sum, point x, point y) {
+    return (point){sum.re + x.re * y.re - x.im * y.im, sum.im + x.re * y.im + x.im * y.re};
+}
+QS_INLINE point point_subtract_product(point sum, point x, point y) {
+    return (point){sum.re - x.re * y.re + x.im * y.im, sum.im - x.re * y.im - x.im * y.re};
+}
+
+QS_INLINE point point_product(point x, point y) {
+    return point_add_product(point_zero(), x, y);
+}
+
+QS_INLINE dual dual_add_scaled(dual sum, dual x, scalar c) {
+    return (dual){point_add_scaled(sum.value, x.value, c), point_add_scaled(sum.slope, x.slope, c)};
+}
+
+QS_INLINE dual dual_subtract_product(dual sum, dual x, dual y) {
+    const point slope = point_subtract_product(sum.slope, x.slope, y.value);
+    return (dual){point_subtract_product(sum.value, x.value, y.value),
+                  point_subtract_product(slope, x.value, y.slope)};
+}
+
+/* An entry c of the matrix, and a diagonal entry c - z, times the phase. */
+QS_INLINE dual dual_entry(const shift_lanes *s, scalar c) {
+    return (dual){point_add_scaled(point_zero(), s->phase, c), point_zero()};
+}
+QS_INLINE dual dual_shifted_entry(const shift_lanes *s, scalar c) {
+    const point difference = {real_part(c) - s->z.re, imaginary_part(c) - s->z.im};
+    return (dual){point_product(difference, s->phase), {-s->phase.re, -s->phase.im}};
+}
+
+typedef struct {
+    point inverse, slope;
+} pivot;
+
+/* A zero is replaced by a number far below any rounding error. A pivot whose square overflows would drop out
+ * of the total unseen, so it makes the total NaN. */
+QS_INLINE point pivot_inverse(shift_lanes *s, point x) {
+    const lanes re = x.re + 0x1p-200, square = re * re + x.im * x.im, over = 1 / square;
+    s->total.re += square * 0;
+    return (point){re * over, -x.im * over};
+}
+
+/* Adds x'/x to the total. */
+QS_INLINE pivot pivot_of(shift_lanes *s, dual x, point inverse) {
+    s->total = point_add_product(s->total, inverse, x.slope);
+    return (pivot){inverse, x.slope};
+}
+
+QS_INLINE pivot take_pivot(shift_lanes *s, dual x) {
+    return pivot_of(s, x, pivot_inverse(s, x.value));
+}
+
+QS_INLINE dual dual_divide(dual x, pivot by) {
+    const point value = point_product(x.value, by.inverse);
+    return (dual){value, point_product(point_subtract_product(x.slope, value, by.slope), by.inverse)};
+}
+
+#endif

@@ -1,0 +1,213 @@
+/* The iteration on the whole matrix, and the verdict on each value.
+ *
+ * A value passes if its error is below QS_EIG_LIMIT times the norm. A larger error is either the eigenvalue's
+ * condition or growth in the sweep without pivoting. Such a value is iterated and judged again with
+ * pivoting, which leaves only the first cause. */
+#include "block/eigen/general/stages.h"
+#include "zeros/field.h"
+#include "zeros/judge.h"
+
+#include <string.h>
+
+enum {
+    FAST_SWEEPS = 100,
+    PIVOTED_SWEEPS = 300,
+    ROUNDS = 6,          /* of iteration and judgement, with either sweep */
+    ALWAYS_JUDGED = 512, /* up to this size a confirmation does not replace the judge */
+    CLOSER_LOOKS = 3
+};
+
+/* As multiples of the scale: the judge's first circle in a small matrix; the same in a large one, which is
+ * also the error of a confirmed value and 128 times what the confirmation allows. */
+#define FINE_RADIUS 0x1p-45
+#define COARSE_RADIUS 0x1p-42
+
+typedef struct {
+    qs_section section;
+    qs_function f;
+    qs_zeros zeros;
+    qs_aberth_work work;
+    qs_progress progress; /* what is left of it */
+    qsep_error *error;
+} finisher;
+
+static void begin(finisher *x, const qs_characteristic *whole, qs_zeros zeros, qs_progress progress,
+                  qsep_error *error) {
+    *x = (finisher){.section = {whole, 0, whole->matrix->layout.blocks, false, 0},
+                    .zeros = zeros,
+                    .progress = progress,
+                    .error = error};
+    x->f = qs_section_function(&x->section, whole->threads);
+    memset(zeros.errors, 0, (size_t)zeros.count * sizeof *zeros.errors);
+    memset(zeros.states, ZERO_OPEN, (size_t)zeros.count);
+    if (x->f.real)
+        qs_pair_conjugates(zeros);
+}
+
+static qs_progress next_stage(finisher *x) {
+    const qs_progress stage = qs_progress_stage(x->progress, 0, 0.6);
+    x->progress = qs_progress_stage(x->progress, 0.6, 1);
+    return stage;
+}
+
+static int64_t count_open(qs_zeros zeros) {
+    int64_t open = 0;
+    for (int64_t i = 0; i < zeros.count; i++)
+        open += zeros.states[i] == ZERO_OPEN;
+    return open;
+}
+
+static bool is_doubtful(const finisher *x, int64_t i) {
+    return !(x->zeros.errors[i] <= QS_EIG_LIMIT * x->section.whole->norm);
+}
+
+static void open_doubtful(finisher *x) {
+    for (int64_t i = 0; i < x->zeros.count; i++)
+        if (is_doubtful(x, i))
+            x->zeros.states[i] = ZERO_OPEN;
+}
+
+static qsep_status judge(finisher *x, bool evict) {
+    const qs_zeros zeros = x->zeros;
+    const bool large = zeros.count > ALWAYS_JUDGED;
+    const double scale = x->section.whole->scale, radius = (large ? COARSE_RADIUS : FINE_RADIUS) * scale;
+    if (large && !x->section.pivoted)
+        QS_TRY(qs_confirm(&x->f, zeros, QS_EIG_OFFSET * scale, next_stage(x), &x->work, x->error));
+    for (int64_t i = 0; i < zeros.count; i++)
+        if (zeros.errors[i] == 0)
+            zeros.errors[i] = large ? radius : INFINITY;
+    return qs_judge(&x->f, zeros, radius, evict, next_stage(x), &x->work, x->error);
+}
+
+/* Iterates the open values, and leaves an infinite error with each value that the judge must see,
+ * or zero with one that is confirmed. */
+static qsep_status iterate(finisher *x, bool first) {
+    const qs_zeros zeros = x->zeros;
+    const double scale = x->section.whole->scale;
+    const qs_aberth_options options = {
+        .max_sweeps = x->section.pivoted ? PIVOTED_SWEEPS : FAST_SWEEPS + (int)qs_min(zeros.count / 8, 1000),
+        .hasty = first,
+        .offset = first ? QS_EIG_OFFSET * scale : 0,
+        .progress = next_stage(x)};
+    uint8_t *settled = qs_alloc(zeros.count, 1);
+    if (!settled)
+        return qs_no_memory(x->error);
+    for (int64_t i = 0; i < zeros.count; i++)
+        settled[i] = zeros.states[i] == ZERO_CONVERGED;
+    const qsep_status status = qs_aberth(&x->f, &options, zeros, &x->work, x->error);
+    for (int64_t i = 0; i < zeros.count; i++) {
+        /* The last value of an m-fold eigenvalue gains only 1/m a sweep if the noise has stopped the others
+         * farther out. Once its steps are negligible, the judge decides. */
+        if (x->section.pivoted && !is_doubtful(x, i))
+            zeros.states[i] = ZERO_CONVERGED;
+        if (!settled[i] && !(first && zeros.errors[i] == 0))
+            zeros.errors[i] = INFINITY;
+    }
+    qs_free(settled);
+    return status;
+}
+
+/* Near an eigenvalue of many leading blocks, as zero is if the diagonal is zero, the sweep without pivoting
+ * is all noise, and values that start there stay. Those far from any eigenvalue start again elsewhere. */
+static void scatter_stranded(finisher *x) {
+    const qs_zeros zeros = x->zeros;
+    const double scale = x->section.whole->scale;
+    for (int64_t i = 0; i < zeros.count; i++)
+        if (zeros.states[i] == ZERO_CONVERGED && zeros.errors[i] > scale / 16) {
+            zeros.values[i] += scale / 4 * qs_turn(qs_noise((uint64_t)i));
+            zeros.states[i] = ZERO_OPEN;
+        }
+}
+
+/* Until the judge evicts no value. A missing value spoils its neighbours' errors, so they go again too. */
+static qsep_status settle(finisher *x) {
+    for (int round = 0; round < ROUNDS; round++) {
+        open_doubtful(x);
+        QS_TRY(iterate(x, round == 0 && !x->section.pivoted));
+        if (x->f.real)
+            qs_pair_conjugates(x->zeros);
+        const int64_t open = count_open(x->zeros);
+        QS_TRY(judge(x, true));
+        if (round == 0 && !x->section.pivoted)
+            scatter_stranded(x);
+        if (count_open(x->zeros) == open)
+            break;
+    }
+    for (int64_t i = 0; i < x->zeros.count; i++)
+        if (x->zeros.states[i] == ZERO_OPEN)
+            x->zeros.errors[i] = INFINITY;
+    return QSEP_OK;
+}
+
+static double largest_error(qs_zeros zeros) {
+    double largest = 0;
+    for (int64_t i = 0; i < zeros.count; i++)
+        largest = qs_larger(largest, zeros.errors[i]);
+    return largest;
+}
+
+/* The eigenvalues of a badly scaled matrix, such as a companion matrix, may all be far below its norm. No
+ * diagonal similarity changes the errors of the sweep without pivoting, so it is run again on the scale of
+ * the spectrum. Its values are taken if they are better. */
+static qsep_status look_closer(finisher *x, qs_characteristic *closer, bool *better) {
+    const qs_zeros zeros = x->zeros;
+    const size_t n = (size_t)zeros.count;
+    const double error = largest_error(zeros);
+    double radius = 0;
+    for (size_t i = 0; i < n; i++)
+        radius = qs_larger(radius, cabs(zeros.values[i]));
+    *better = false;
+    if (!(radius + error < closer->scale / 256))
+        return QSEP_OK;
+    closer->scale = radius + error;
+
+    qsep_complex *values = qs_alloc(zeros.count, sizeof *values + sizeof(double) + 1);
+    if (!values)
+        return qs_no_memory(x->error);
+    double *errors = (double *)(values + n);
+    memcpy(values, zeros.values, n * sizeof *values);
+    finisher again;
+    begin(&again, closer, (qs_zeros){zeros.count, values, errors, (uint8_t *)(errors + n)}, next_stage(x),
+          x->error);
+    const qsep_status status = settle(&again);
+    x->work.evaluations += again.work.evaluations;
+    *better = status == QSEP_OK && largest_error(again.zeros) < error;
+    if (*better) {
+        memcpy(zeros.values, values, n * sizeof *values);
+        memcpy(zeros.errors, errors, n * sizeof *errors);
+    }
+    qs_free(values);
+    return status;
+}
+
+qsep_status qs_eig_finish(const qs_characteristic *whole, qs_zeros zeros, qs_progress progress,
+                          qsep_eig_report *report, qsep_error *error) {
+    finisher x;
+    begin(&x, whole, zeros, progress, error);
+    QS_TRY(settle(&x));
+    open_doubtful(&x);
+    report->pivoted_values = count_open(zeros);
+    x.section.pivoted = true;
+    if (report->pivoted_values > 0)
+        QS_TRY(settle(&x));
+    qs_characteristic closer = *whole;
+    bool better = true;
+    for (int look = 0; better && look < CLOSER_LOOKS; look++)
+        QS_TRY(look_closer(&x, &closer, &better));
+    report->sweeps += (double)x.work.evaluations / (double)zeros.count;
+    return QSEP_OK;
+}
+
+qsep_status qs_eig_judge(const qs_characteristic *whole, qs_zeros zeros, qs_progress progress,
+                         qsep_eig_report *report, qsep_error *error) {
+    finisher x;
+    begin(&x, whole, zeros, progress, error);
+    for (int64_t i = 0; i < zeros.count; i++) {
+        zeros.states[i] = ZERO_CONVERGED;
+        zeros.errors[i] = INFINITY;
+    }
+    QS_TRY(judge(&x, false));
+    open_doubtful(&x);
+    report->sweeps += (double)x.work.evaluations / (double)whole->matrix->size;
+    return QSEP_OK;
+}

@@ -1,0 +1,37 @@
+/* The count by fronts in working precision. */
+#include "block/eigen/hermitian/counter.h"
+
+typedef lanes real;
+#define PUSH QS_PUSH
+
+QS_INLINE real real_of(lanes x) {
+    return x;
+}
+QS_INLINE lanes real_head(real a) {
+    return a;
+}
+QS_INLINE real real_negate(real a) {
+    return -a;
+}
+QS_INLINE real real_invert(real a) {
+    return 1 / a;
+}
+QS_INLINE real real_add(real sum, lanes x) {
+    return sum + x;
+}
+QS_INLINE real real_add_scaled(real sum, real a, double c) {
+    return sum + a * c;
+}
+QS_INLINE real real_add_product(real sum, real a, real b) {
+    return sum + a * b;
+}
+QS_INLINE real real_finish(real sum) {
+    return sum;
+}
+
+#include "block/eigen/hermitian/front.h"
+
+void QS_KERNEL(TYPED(qs_count_fronts))(const qs_counter *counter, qs_span span, qs_shifts *batch,
+                                       void *work) {
+    count_by_fronts(counter, span, batch, work);
+}

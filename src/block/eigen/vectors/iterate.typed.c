@@ -1,0 +1,143 @@
+/* Inverse iteration for one eigenvector, with B = A - value I.
+ *
+ * The unit vector of least residual is the last right singular vector of B. So from the second step on, a
+ * matrix that is not Hermitian is iterated with (B^H B)^-1: plain steps would head for the exact eigenvector,
+ * whose residual is far larger if the eigenvalue is ill-conditioned.
+ *
+ * A Hermitian shift lies a small offset below its value. The values come in ascending order, so in a tight
+ * cluster each takes the lowest part of the space that is left, and none is stranded behind.
+ *
+ * The bounded (B^H B + mu^2 I)^-1 serves in two cases. B^-1 can be beyond any range, as for a long Jordan
+ * block. And a shift among the values of the basis would amplify their vectors most: removing those again
+ * would bring in their errors, magnified, and more so with each vector of the cluster. */
+#include "block/eigen/vectors/vectors.h"
+
+#include <string.h>
+
+enum { MAX_STEPS = 8 };
+
+/* As multiples of the norm: the offset, mu, a residual that ends the iteration, and one that needs no second
+ * attempt. */
+#define OFFSET (64 * QS_ROUNDOFF)
+#define MU (32 * QS_ROUNDOFF)
+#define CONVERGED (32 * QS_ROUNDOFF)
+#define ACCEPTABLE (2048 * QS_ROUNDOFF)
+
+/* Makes x a unit vector that is orthogonal to the basis. False if nothing is left of it. */
+static bool orthonormalise(const vector_finder *finder, scalar *x) {
+    const int64_t n = finder->matrix->size;
+    const double largest = largest_magnitude(n, x);
+    if (!(largest > 0x1p-1000 && largest < 0x1p1000))
+        return false;
+    if (largest > 0x1p400 || largest < 0x1p-400)
+        for (int64_t i = 0; i < n; i++)
+            x[i] /= largest;
+    vector_normalize(n, x);
+    if (finder->basis_count == 0)
+        return true;
+    for (int pass = 0; pass < 4; pass++) {
+        QS_DISPATCH(TYPED(qs_project_out))(n, finder->basis_count, finder->basis, x, finder->work + 2 * n);
+        if (vector_normalize(n, x) > 0.7)
+            return true;
+    }
+    return false;
+}
+
+static double residual_of(const vector_finder *finder, scalar value, const scalar *x) {
+    const int64_t n = finder->matrix->size;
+    scalar *y = finder->work + n;
+    TYPED(qs_multiply)(finder->matrix, QSEP_NO_TRANSPOSE, view_of(x, n, 1), view_of(y, n, 1), y + n);
+    for (int64_t i = 0; i < n; i++)
+        y[i] -= times(value, x[i]);
+    return vector_norm(n, y);
+}
+
+/* One step on x. */
+static qsep_status advance(vector_finder *finder, int step, scalar *x) {
+    const qsep_matrix *matrix = finder->matrix;
+    const int64_t n = matrix->size;
+    finder->solves++;
+    if (finder->regularised)
+        return TYPED(qs_regularised_solve)(matrix, finder->factor, x, finder->work + n, &finder->error);
+    if (step > 0 && !matrix->layout.hermitian) {
+        finder->solves++;
+        QS_TRY(TYPED(qsep_factor_solve)(finder->factor, QSEP_ADJOINT, 1, x, n, x, n, &finder->error));
+    }
+    return TYPED(qsep_factor_solve)(finder->factor, QSEP_NO_TRANSPOSE, 1, x, n, x, n, &finder->error);
+}
+
+/* Iterates until the residual is at rounding level or falls no further. Each better vector goes to `best`.
+ * A Hermitian matrix takes two steps at least: the first leaves too much of the other eigenvectors. */
+static qsep_status iterate(vector_finder *finder, scalar value, int64_t seed, scalar *best, double *least) {
+    const int64_t n = finder->matrix->size;
+    scalar *x = finder->work;
+    vector_random(n, seed, x);
+    double previous = INFINITY;
+    for (int step = 0; step < MAX_STEPS; step++) {
+        QS_TRY(advance(finder, step, x));
+        if (!orthonormalise(finder, x))
+            break;
+        if (step == 0 && finder->matrix->layout.hermitian)
+            continue;
+        const double residual = residual_of(finder, value, x);
+        if (residual < *least) {
+            *least = residual;
+            memcpy(best, x, (size_t)n * sizeof *x);
+        }
+        if (residual <= CONVERGED * finder->norm || !(residual < 0.7 * previous))
+            break;
+        previous = residual;
+    }
+    return QSEP_OK;
+}
+
+static qsep_status factor_at(vector_finder *finder, scalar shift, bool regularised) {
+    const double mu = MU * finder->norm;
+    if (finder->reusable && finder->regularised == regularised && magnitude(shift - finder->shift) <= mu / 8)
+        return QSEP_OK;
+    qsep_matrix *matrix;
+    finder->reusable = false;
+    QS_TRY(regularised ? TYPED(qs_regularised)(finder->matrix, shift, mu, &matrix, &finder->error)
+                       : TYPED(qs_shifted)(finder->matrix, shift, &matrix, &finder->error));
+    const qsep_status status =
+        finder->factor ? qsep_refactorize(finder->factor, matrix, &finder->error)
+                       : qsep_factorize(matrix, QSEP_SOLVE_STABLE, &finder->factor, &finder->error);
+    qsep_matrix_free(matrix);
+    finder->shift = shift;
+    finder->regularised = regularised;
+    finder->reusable = status == QSEP_OK;
+    return status;
+}
+
+/* A singular matrix or an overflow only ends the attempt. */
+static qsep_status attempt(vector_finder *finder, bool regularised, scalar value, int64_t seed, scalar *x,
+                           double *residual) {
+    const scalar shift = finder->matrix->layout.hermitian ? real_part(value) - OFFSET * finder->norm : value;
+    qsep_status status = factor_at(finder, shift, regularised);
+    if (status == QSEP_OK)
+        status = iterate(finder, value, seed, x, residual);
+    return qsep_status_is_numerical(status) ? QSEP_OK : status;
+}
+
+static bool shift_meets_basis(const vector_finder *finder, scalar value) {
+    const double offset = OFFSET * finder->norm;
+    for (int64_t i = 0; finder->matrix->layout.hermitian && i < finder->basis_count; i++) {
+        const double behind = real_part(value - finder->basis[i].value);
+        if (behind > offset / 4 && behind < 4 * offset)
+            return true;
+    }
+    return false;
+}
+
+qsep_status TYPED(qs_find_vector)(vector_finder *finder, scalar value, int64_t seed, scalar *x,
+                                  double *residual) {
+    *residual = INFINITY;
+    const bool within_reach = magnitude(value) <= 0x1p60 * finder->norm;
+    if (within_reach && !shift_meets_basis(finder, value))
+        QS_TRY(attempt(finder, false, value, seed, x, residual));
+    if (within_reach && *residual > ACCEPTABLE * finder->norm)
+        QS_TRY(attempt(finder, true, value, seed, x, residual));
+    if (isinf(*residual)) /* any unit vector */
+        vector_random(finder->matrix->size, seed, x);
+    return QSEP_OK;
+}

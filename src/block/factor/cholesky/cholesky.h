@@ -1,0 +1,141 @@
+/* The factorization A = L D L^H of a Hermitian positive definite matrix, which is Algorithm 1 of the paper
+ * with g = q^H, b = a^H and h = p^H. From f = 0:
+ *
+ *     d~_k = d_k - p_k f p_k^H
+ *     q~_k = (q_k - a_k f p_k^H) d~_k^-1
+ *     f   <- a_k f a_k^H + q~_k d~_k q~_k^H
+ *
+ * L has the generators (p, a, q~) and identity diagonal blocks, and D has the blocks d~. Each d~ is held as
+ * its own LU factors without row exchanges, so its diagonal holds the pivots. */
+#ifndef QS_BLOCK_CHOLESKY_H
+#define QS_BLOCK_CHOLESKY_H
+
+#include "block/factor/factor.h"
+#include "block/matrix/block.h"
+#include "core/lanes.h"
+
+/* The plain algorithm, for any block sizes and orders. */
+
+/* Blocks and orders up to this have a kernel; larger ones are left to the BLAS. */
+enum { STACKED_SIZE = QS_COMPLEX ? 24 : 48 };
+
+static inline int64_t cholesky_block_workspace(const qsep_matrix *matrix) {
+    const int64_t wide = qs_widest(matrix), small = qs_min(wide, STACKED_SIZE);
+    return qs_max(4 * wide * wide, (5 * small + 1) * (2 * small + QS_MAX_LANES));
+}
+
+/* One step. `work` starts with f, packed. False unless every pivot exceeds `cutoff` times its entry of d. */
+bool TYPED(qs_cholesky_block)(const qs_block *x, double cutoff, view pivot, view multiplier, scalar *work);
+
+/* The same for a block up to STACKED_SIZE, of a block band if `banded`. */
+QS_DECLARE_KERNEL(bool, TYPED(qs_cholesky_stacked),
+                  (const qs_block *x, bool banded, double cutoff, scalar *pivot, scalar *multiplier,
+                   scalar *work));
+
+/* The faster of the two. */
+static inline bool cholesky_step(const qsep_matrix *matrix, const qs_block *x, double cutoff, view pivot,
+                                 view multiplier, scalar *work) {
+    if (qs_max(x->m, qs_max(x->p.columns, x->q.rows)) > STACKED_SIZE)
+        return TYPED(qs_cholesky_block)(x, cutoff, pivot, multiplier, work);
+    return QS_DISPATCH(TYPED(qs_cholesky_stacked))(x, matrix->banded, cutoff, pivot.data, multiplier.data,
+                                                   work);
+}
+
+/* x = d~^-1 x, with `identity` holding 1, 2, ..., m. */
+void TYPED(qs_pivot_solve)(view pivot, const int32_t *identity, view x);
+
+/* x = op(C) x or op(C)^-1 x for the triangle C with scale^2 d~ = C C^H; op is not QSEP_TRANSPOSE. */
+void TYPED(qs_pivot_root)(view pivot, qsep_op op, bool inverse, double scale, view x);
+
+/* The tuned algorithm, for scalar entries and one order, takes the rows some at a time. */
+
+typedef struct {
+    int64_t count, order;
+    int32_t width; /* of a */
+    bool banded;   /* p and a are those of a band matrix */
+    const scalar *d, *p, *a, *q;
+    int64_t d_step, p_step, a_step, q_step;
+} cholesky_rows;
+
+typedef struct {
+    double cutoff;
+    scalar *pivots, *multipliers; /* d~ and q~ of these rows */
+    scalar *work;                 /* holds f; all zero before the first row */
+} cholesky_state;
+
+/* The substitution z = L^-1 x for one column, of which only the sum of |z_k|^2 / d~_k is kept. */
+typedef struct {
+    const scalar *x;
+    scalar *state; /* `order` scalars, zero before the first row, and as many to spare */
+    double form;   /* of these rows */
+} cholesky_column;
+
+/* Dense transitions have kernels up to this order; larger ones are taken as blocks.
+ */
+enum { FIXED_ORDER = QS_COMPLEX ? 4 : 8 };
+
+/* Room for f and a second square, in columns that are padded to whole registers, and for some vectors. */
+static inline int64_t cholesky_rows_workspace(int64_t order, int32_t width) {
+    return (order + QS_MAX_LANES) * (2 * order + 4 * qs_min(qs_max(width, 0), order) + 8);
+}
+
+/* The stored width in which the kernels take transitions of this order and half-bandwidth fastest. */
+static inline int32_t cholesky_rows_width(int64_t order, int32_t width) {
+    return width == 0 || order > FIXED_ORDER ? width : VIEW_DENSE;
+}
+
+/* Eliminates the rows, and substitutes in `column` unless that is NULL. Returns how many had a good pivot. */
+QS_DECLARE_KERNEL(int64_t, TYPED(qs_cholesky_rows),
+                  (const cholesky_rows *rows, const cholesky_state *state, cholesky_column *column));
+
+/* Substitutes in a further column, after the elimination of the same rows. */
+QS_DECLARE_KERNEL(void, TYPED(qs_cholesky_substitute),
+                  (const cholesky_rows *rows, const cholesky_state *state, cholesky_column *column));
+
+/* Multiplies a determinant by `count` pivots d~, which are positive normal numbers. */
+QS_DECLARE_KERNEL(void, TYPED(qs_times_pivots),
+                  (qs_determinant * determinant, int64_t count, const scalar *pivots));
+
+/* x_k = x_k / d~_k */
+QS_DECLARE_KERNEL(void, TYPED(qs_divide_by_pivots), (int64_t count, const scalar *pivots, scalar *x));
+
+/* x_k = x_k (scale sqrt(d~_k)), or x_k over that. */
+QS_DECLARE_KERNEL(void, TYPED(qs_times_roots),
+                  (int64_t count, const scalar *pivots, double scale, bool inverse, scalar *x));
+
+/* The root of 2^exponent is 2^half_exponent, times sqrt(2) if the exponent is odd. */
+static inline int half_exponent(int exponent) {
+    return (exponent - (exponent & 1)) / 2;
+}
+
+/* Whether the tuned algorithm applies. */
+static inline bool cholesky_takes_rows(const qsep_matrix *matrix) {
+    return qs_has_scalar_entries(matrix) && !matrix->start &&
+           (matrix->banded || matrix->generators[GEN_A].width != VIEW_DENSE ||
+            matrix->layout.lower_order <= FIXED_ORDER);
+}
+
+/* The length of the zeros that stand in for the generators that the first and the last row lack. */
+static inline int64_t cholesky_zeros_length(const qsep_matrix *matrix) {
+    const int64_t order = matrix->layout.lower_order, width = matrix->generators[GEN_A].width;
+    return order * (width == VIEW_DENSE ? order : 2 * width + 1);
+}
+
+/* At most `limit` rows from row k on; the first and the last row come alone. */
+cholesky_rows TYPED(qs_cholesky_rows_at)(const qsep_matrix *matrix, int64_t k, int64_t limit,
+                                         const scalar *zeros);
+
+static inline qsep_status cholesky_failure(int64_t block, qsep_error *error) {
+    return qs_fail_at(error, QSEP_NOT_POSITIVE_DEFINITE, NULL, qs_at_block(block),
+                      "the matrix is not positive definite to working precision: block %lld has a bad pivot",
+                      (long long)block);
+}
+
+static inline qsep_status cholesky_check_hermitian(const qsep_matrix *matrix, qsep_error *error) {
+    if (matrix->layout.hermitian)
+        return QSEP_OK;
+    return qs_invalid(error, "matrix",
+                      "the Cholesky factorization needs a matrix that is stored as Hermitian");
+}
+
+#endif

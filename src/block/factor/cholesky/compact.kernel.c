@@ -1,0 +1,117 @@
+/* Cholesky steps for diagonal or banded transitions of any order r, in O(r^2) a row for a fixed width w.
+ *
+ * Vectors and columns are padded with zeros to whole registers, and the diagonals of a are copied apart. Then
+ * a x is a sum of products with x read at 2w + 1 offsets, and f a^H a sum of neighbouring columns. What those
+ * read beyond the ends is finite and meets a zero. */
+#include "block/factor/cholesky/rows.h"
+
+enum { STEP = QS_LANES / SCALAR_PARTS };
+
+/* One register of a x, from entry i. Diagonal t holds a(i, i + t - w) at i. */
+QS_INLINE void band_times(const int64_t w, int64_t ld, const scalar *diagonals, const scalar *x, int64_t i,
+                          scalar *sum) {
+    small_hadamard(STEP, sum, diagonals + i, x + i - w);
+#pragma GCC unroll 3
+    for (int64_t t = 1; t <= 2 * w; t++) {
+        scalar term[STEP];
+        small_hadamard(STEP, term, diagonals + t * ld + i, x + i + t - w);
+        small_axpy(STEP, sum, sum, term, 1);
+    }
+}
+
+QS_INLINE void take_diagonals(const int64_t w, int64_t ld, view a, scalar *diagonals) {
+#pragma GCC unroll 3
+    for (int64_t t = 0; t <= 2 * w; t++) {
+        const int64_t end = qs_min(a.rows, a.rows + w - t);
+        for (int64_t i = qs_max(w - t, 0); i < end; i++)
+            diagonals[t * ld + i] = *view_at(a, i, i + t - w);
+    }
+}
+
+/* fa = f a^H and u = f p^H */
+QS_INLINE void times_adjoints(const int64_t w, int64_t r, int64_t ld, const scalar *f,
+                              const scalar *diagonals, const scalar *p, scalar *fa, scalar *u) {
+    for (int64_t i = 0; i < ld; i += STEP) {
+        scalar total[STEP] = {0}, sum[STEP];
+        for (int64_t j = 0; j < r; j++) {
+            const scalar *column = f + j * ld + i;
+            small_axpy(STEP, total, total, column, conjugate(p[j]));
+            small_scale(STEP, sum, column - w * ld, conjugate(diagonals[j]));
+#pragma GCC unroll 3
+            for (int64_t t = 1; t <= 2 * w; t++)
+                small_axpy(STEP, sum, sum, column + (t - w) * ld, conjugate(diagonals[t * ld + j]));
+            small_copy(STEP, fa + j * ld + i, sum);
+        }
+        small_copy(STEP, u + i, total);
+    }
+}
+
+/* The sum of x_i y_i over r entries. */
+static scalar dot(int64_t r, const scalar *x, const scalar *y) {
+    scalar sums[STEP] = {0}, term[STEP], rest = 0;
+    int64_t i = 0;
+    for (; i + STEP <= r; i += STEP) {
+        small_hadamard(STEP, term, x + i, y + i);
+        small_axpy(STEP, sums, sums, term, 1);
+    }
+    for (; i < r; i++)
+        rest += times(x[i], y[i]);
+    QS_UNROLL
+    for (int lane = 0; lane < STEP; lane++)
+        term[lane] = 1;
+    return rest + small_dot(STEP, sums, term);
+}
+
+QS_INLINE int64_t compact_rows(const int64_t w, cholesky_rows rows, cholesky_state out,
+                               cholesky_column *column) {
+    const int64_t r = rows.order, ld = (r + STEP - 1) / STEP * STEP, margin = w * ld;
+    scalar *f = out.work + margin, *fa = f + r * ld + margin, *u = fa + r * ld, *v = u + ld;
+    scalar *multiplier = v + ld, *s = multiplier + ld, *diagonals = s + ld,
+           *moved = diagonals + 2 * margin + ld, sum[STEP];
+    for (int64_t i = 0; column && i < r; i++)
+        s[i] = column->state[i];
+    double form = 0;
+    for (int64_t k = 0; k < rows.count; k++) {
+        const scalar *p = rows.p + k * rows.p_step, *q = rows.q + k * rows.q_step;
+        take_diagonals(w, ld, view_transition(rows.a + k * rows.a_step, r, r, rows.width), diagonals);
+        for (int64_t i = 0; i < r; i++)
+            v[i] = q[i];
+        times_adjoints(w, r, ld, f, diagonals, p, fa, u);
+        const double d = real_part(rows.d[k * rows.d_step]), pivot = d - real_part(dot(r, p, u));
+        if (!good_pivot(pivot, d, out.cutoff))
+            return k;
+        const double inverse = 1 / pivot;
+        const scalar z = column ? column->x[k] - dot(r, p, s) : 0;
+        form += real_part(times(conjugate(z), z * inverse));
+        for (int64_t i = 0; i < ld; i += STEP) {
+            band_times(w, ld, diagonals, u, i, sum);
+            small_axpy(STEP, v + i, v + i, sum, -1);
+            small_scale(STEP, multiplier + i, v + i, inverse);
+            band_times(w, ld, diagonals, s, i, sum);
+            small_axpy(STEP, moved + i, sum, multiplier + i, z);
+        }
+        for (int64_t i = 0; i < ld; i += STEP) {
+            small_copy(STEP, s + i, moved + i);
+            for (int64_t j = 0; j < r; j++) {
+                band_times(w, ld, diagonals, fa + j * ld, i, sum);
+                small_axpy(STEP, f + j * ld + i, sum, multiplier + i, conjugate(v[j]));
+            }
+        }
+        out.pivots[k] = pivot;
+        for (int64_t i = 0; i < r; i++)
+            out.multipliers[k * r + i] = multiplier[i];
+    }
+    for (int64_t i = 0; column && i < r; i++)
+        column->state[i] = s[i];
+    if (column)
+        column->form = form;
+    return rows.count;
+}
+
+int64_t QS_KERNEL(TYPED(qs_cholesky_compact))(const cholesky_rows *rows, const cholesky_state *state,
+                                              cholesky_column *column) {
+    const int64_t width = qs_max(qs_min(rows->width, rows->order - 1), 0);
+    return width == 0   ? compact_rows(0, *rows, *state, column)
+           : width == 1 ? compact_rows(1, *rows, *state, column)
+                        : compact_rows(width, *rows, *state, column);
+}

@@ -1,0 +1,97 @@
+/* Cholesky steps at a constant order, with f in registers, and the choice of a kernel. */
+#include "block/factor/cholesky/rows.h"
+
+/* The conjugates of `count` scalars: x itself if they are real, else `copy`. */
+QS_INLINE const scalar *conjugates(const int count, const scalar *x, scalar *copy) {
+    for (int i = 0; QS_COMPLEX && i < count; i++)
+        copy[i] = conjugate(x[i]);
+    return QS_COMPLEX ? copy : x;
+}
+
+/* y = a x for a diagonal or a dense transition. */
+QS_INLINE void advance(const int r, const bool diagonal, scalar *y, const scalar *a, const scalar *x) {
+    if (diagonal)
+        small_hadamard(r, y, a, x);
+    else
+        small_gemv(r, r, y, PRODUCT_SET, a, x);
+}
+
+/* Diagonal transitions in O(r^2) a row, or dense ones in O(r^3). The chain of dependent operations runs
+ * through the division, and everything but the last product of each entry of f is ready before that ends. */
+QS_INLINE int64_t fixed_rows(const int r, const bool diagonal, cholesky_rows rows, cholesky_state out,
+                             cholesky_column *column) {
+    enum { R = FIXED_ORDER };
+    _Alignas(64) scalar f[R * R], af[R * R], copy[R * R], s[R] = {0}, u[R], v[R], moved[R], multiplier[R];
+    const scalar *x = column ? column->x : NULL;
+    QS_UNROLL
+    for (int64_t j = 0; j < r; j++)
+        small_copy(r, f + j * r, out.work + j * r);
+    if (x)
+        small_copy(r, s, column->state);
+    double form = 0;
+    for (int64_t k = 0; k < rows.count; k++) {
+        const scalar *p = rows.p + k * rows.p_step, *q = rows.q + k * rows.q_step,
+                     *a = rows.a + k * rows.a_step;
+        small_gemv(r, r, u, PRODUCT_SET, f, conjugates(r, p, copy));
+        const double d = real_part(rows.d[k * rows.d_step]), pivot = d - real_part(small_dot(r, p, u));
+        if (!good_pivot(pivot, d, out.cutoff))
+            return k;
+        advance(r, diagonal, moved, a, u);
+        small_axpy(r, v, q, moved, -1);
+        if (r == 1)
+            multiplier[0] = v[0] / pivot;
+        const double inverse = 1 / pivot;
+        if (r > 1)
+            small_scale(r, multiplier, v, inverse);
+        if (!diagonal) {
+            small_gemm(r, r, r, af, r, PRODUCT_SET, a, r, f, 1, r);
+            small_gemm(r, r, r, f, r, PRODUCT_SET, af, r, conjugates(r * r, a, copy), r, 1);
+        }
+        QS_UNROLL
+        for (int64_t j = 0; j < r; j++) {
+            /* The compiler fuses the product that comes first into the sum. */
+            small_scale(r, u, multiplier, conjugate(v[j]));
+            if (diagonal) {
+                small_scale(r, moved, a, conjugate(a[j]));
+                small_hadamard(r, f + j * r, moved, f + j * r);
+            }
+            small_axpy(r, f + j * r, f + j * r, u, 1);
+        }
+        out.pivots[k] = pivot;
+        small_copy(r, out.multipliers + k * r, multiplier);
+        if (x) {
+            const scalar z = x[k] - small_dot(r, p, s);
+            form += real_part(times(conjugate(z), z * inverse));
+            advance(r, diagonal, moved, a, s);
+            small_axpy(r, s, moved, multiplier, z);
+        }
+    }
+    QS_UNROLL
+    for (int64_t j = 0; j < r; j++)
+        small_copy(r, out.work + j * r, f + j * r);
+    if (x) {
+        small_copy(r, column->state, s);
+        column->form = form;
+    }
+    return rows.count;
+}
+
+int64_t QS_KERNEL(TYPED(qs_cholesky_rows))(const cholesky_rows *rows, const cholesky_state *state,
+                                           cholesky_column *column) {
+    if (rows->banded) {
+        const int64_t done = QS_KERNEL(TYPED(qs_cholesky_band))(rows, state);
+        if (column && done == rows->count)
+            QS_KERNEL(TYPED(qs_cholesky_substitute))(rows, state, column);
+        return done;
+    }
+    switch (rows->width > 0 ? 0 : rows->order) {
+#define CASE(r)                                                                                              \
+    case r:                                                                                                  \
+        return rows->width == 0 || (r) == 1 ? fixed_rows(r, true, *rows, *state, column)                     \
+                                            : fixed_rows(r, false, *rows, *state, column);
+        EACH_FIXED_ORDER(CASE)
+#undef CASE
+    default:
+        return QS_KERNEL(TYPED(qs_cholesky_compact))(rows, state, column);
+    }
+}

@@ -1,0 +1,64 @@
+/* What the tuned algorithm does with a vector once the rows are eliminated. */
+#define QS_RUNTIME_SIZES
+#include "block/factor/cholesky/cholesky.h"
+#include "block/matrix/row.h"
+
+QS_INLINE void substitute(chain_form form, const cholesky_rows *rows, const cholesky_state *state,
+                          cholesky_column *column) {
+    const int64_t r = rows->order;
+    const chain_shape shape = {form, r, r, rows->width};
+    double sum = 0;
+    for (int64_t k = 0; k < rows->count; k++) {
+        const scalar z = chain_subtract(shape, column->x[k], rows->p + k * rows->p_step, column->state);
+        chain_advance(shape, rows->a + k * rows->a_step, state->multipliers + k * r, z, column->state,
+                      column->state + r);
+        sum += real_part(times(conjugate(z), z / real_part(state->pivots[k])));
+    }
+    column->form = sum;
+}
+
+void QS_KERNEL(TYPED(qs_cholesky_substitute))(const cholesky_rows *rows, const cholesky_state *state,
+                                              cholesky_column *column) {
+    if (rows->banded)
+        substitute(CHAIN_SCATTER, rows, state, column);
+    else
+        substitute(stored_form(rows->width), rows, state, column);
+}
+
+/* Each lane multiplies mantissas and adds exponents. The lanes of imaginary parts are left out at the end. */
+void QS_KERNEL(TYPED(qs_times_pivots))(qs_determinant *determinant, int64_t count, const scalar *pivots) {
+    enum { STEP = QS_LANES / SCALAR_PARTS, BIAS = DBL_MAX_EXP - 1, FRACTION = DBL_MANT_DIG - 1, RUN = 60 };
+    const int64_t fraction = ((int64_t)1 << FRACTION) - 1;
+    int64_t k = 0;
+    while (count - k >= STEP) {
+        lanes mantissas = lanes_all(1);
+        lane_mask exponents = {0};
+        for (int i = 0; i < RUN && count - k >= STEP; i++, k += STEP) {
+            const lane_mask bits = (lane_mask)lanes_load((const double *)(pivots + k));
+            mantissas *= (lanes)((bits & fraction) | (lane_mask)lanes_all(1));
+            exponents += (bits >> FRACTION) - BIAS;
+        }
+        scalar product = 1;
+        for (int lane = 0; lane < QS_LANES; lane += SCALAR_PARTS) {
+            product *= mantissas[lane];
+            determinant->exponent += exponents[lane];
+        }
+        TYPED(qs_determinant_times)(determinant, 1, &product, 1);
+    }
+    TYPED(qs_determinant_times)(determinant, count - k, pivots + k, 1);
+}
+
+void QS_KERNEL(TYPED(qs_divide_by_pivots))(int64_t count, const scalar *pivots, scalar *x) {
+#pragma omp simd
+    for (int64_t k = 0; k < count; k++)
+        x[k] /= real_part(pivots[k]);
+}
+
+void QS_KERNEL(TYPED(qs_times_roots))(int64_t count, const scalar *pivots, double scale, bool inverse,
+                                      scalar *x) {
+#pragma omp simd
+    for (int64_t k = 0; k < count; k++) {
+        const double root = scale * __builtin_sqrt(real_part(pivots[k])), reciprocal_root = 1 / root;
+        x[k] *= inverse ? reciprocal_root : root;
+    }
+}

@@ -1,0 +1,84 @@
+/* The LU method of a factorization handle. */
+#include "block/factor/factor.h"
+
+#include "block/factor/lu/lu.h"
+#include "block/matrix/sweep.h"
+
+#include <inttypes.h>
+
+static qsep_status prepare(qsep_factor *factor, const qsep_matrix *matrix, qsep_error *error) {
+    /* Pivots are kept only beside factors of the same shape. */
+    if (!factor->factors || !qs_matrix_same_shape(factor->factors, matrix)) {
+        qs_free(factor->pivots);
+        factor->pivots = NULL;
+    }
+    const unsigned changed = 1U << GEN_D | 1U << GEN_Q | (qs_is_block_tridiagonal(matrix) ? 0 : 1U << GEN_G);
+    QS_TRY(qs_factors_prepare(matrix, changed, &factor->factors, error));
+    if (factor->pivots || qs_has_scalar_entries(matrix))
+        return QSEP_OK;
+    factor->pivots = qs_alloc(matrix->size, sizeof *factor->pivots);
+    return factor->pivots ? QSEP_OK : qs_no_memory(error);
+}
+
+static int64_t run_best_kernel(const qsep_matrix *matrix, qsep_matrix *factors, int32_t *pivots,
+                               scalar *work) {
+    if (qs_is_block_tridiagonal(matrix))
+        return QS_DISPATCH(TYPED(qs_lu_tridiagonal))(matrix, factors, pivots);
+    if (!qs_has_scalar_entries(matrix))
+        return TYPED(qs_lu_plain)(matrix, factors, pivots, work);
+    int64_t done = QS_DISPATCH(TYPED(qs_lu_fixed))(matrix, factors);
+    if (done < 0 && !QS_COMPLEX)
+        done = QS_DISPATCH(qs_lu_padded)(matrix, factors);
+    return done >= 0 ? done : QS_DISPATCH(TYPED(qs_lu_rows))(matrix, factors, work);
+}
+
+static qsep_status eliminate(qsep_factor *factor, const qsep_matrix *matrix, qsep_error *error) {
+    scalar *work = qs_alloc(qs_lu_workspace(matrix), sizeof *work);
+    if (!work)
+        return qs_no_memory(error);
+    const int64_t done = run_best_kernel(matrix, factor->factors, factor->pivots, work);
+    qs_free(work);
+    if (done == matrix->layout.blocks)
+        return QSEP_OK;
+    return qs_fail_at(error, QSEP_BREAKDOWN, NULL, qs_at_block(done),
+                      "LU without pivoting broke down: the pivot of block %" PRId64
+                      " (counting from 0) is singular or overflows",
+                      done);
+}
+
+qsep_status TYPED(qs_lu_factor)(qsep_factor *factor, qsep_error *error) {
+    qsep_matrix *general;
+    QS_TRY(qs_matrix_general(factor->matrix, &general, error));
+    qsep_status status = prepare(factor, general, error);
+    if (status == QSEP_OK)
+        status = eliminate(factor, general, error);
+    qsep_matrix_free(general);
+    return status;
+}
+
+void TYPED(qs_lu_solve)(const qsep_factor *factor, qsep_op op, int64_t columns, const void *b, int64_t ldb,
+                        void *x, int64_t ldx, void *work) {
+    const qs_sweep lower = {factor->factors, TRIANGLE_LOWER, op, SWEEP_SOLVE_UNIT, NULL};
+    const qs_sweep upper = {factor->factors, TRIANGLE_UPPER, op, SWEEP_SOLVE, factor->pivots};
+    const view solution = view_strided(x, factor->size, columns, ldx);
+    TYPED(qs_sweep_run)
+    (op == QSEP_NO_TRANSPOSE ? lower : upper, view_strided(b, factor->size, columns, ldb), solution, work);
+    TYPED(qs_sweep_run)(op == QSEP_NO_TRANSPOSE ? upper : lower, solution, solution, work);
+}
+
+qs_determinant TYPED(qs_lu_determinant)(const qsep_factor *factor) {
+    const qsep_matrix *factors = factor->factors;
+    qs_determinant determinant = {1, 0};
+    if (qs_has_scalar_entries(factors)) {
+        TYPED(qs_determinant_times)(&determinant, factor->size, factors->generators[GEN_D].data, 1);
+        return determinant;
+    }
+    for (int64_t k = 0; k < factors->layout.blocks; k++) {
+        const qs_sizes s = qs_sizes_at(factors, k);
+        TYPED(qs_determinant_times)(&determinant, s.m, generator_at(factors, GEN_D, k), s.m + 1);
+        for (int64_t i = 0; i < s.m - 1; i++)
+            if (factor->pivots[s.start + i] != i + 1)
+                determinant.mantissa = -determinant.mantissa;
+    }
+    return determinant;
+}

@@ -1,0 +1,85 @@
+#include "zeros/field.h"
+
+static void swap(qs_zeros zeros, int64_t i, int64_t j) {
+    const qsep_complex value = zeros.values[i];
+    const double error = zeros.errors[i];
+    const uint8_t state = zeros.states[i];
+    zeros.values[i] = zeros.values[j];
+    zeros.errors[i] = zeros.errors[j];
+    zeros.states[i] = zeros.states[j];
+    zeros.values[j] = value;
+    zeros.errors[j] = error;
+    zeros.states[j] = state;
+}
+
+/* Makes values i and i + 1 a pair. The more accurate one decides; the pair is as good as the worse. */
+static void join(qs_zeros zeros, int64_t i) {
+    const double apart = qs_extent(zeros.values[i] - conj(zeros.values[i + 1]));
+    const qsep_complex value = zeros.values[i + (zeros.errors[i + 1] < zeros.errors[i])];
+    zeros.values[i] = qs_complex(creal(value), fabs(cimag(value)));
+    zeros.values[i + 1] = conj(zeros.values[i]);
+    zeros.errors[i] = zeros.errors[i + 1] = qs_larger(zeros.errors[i], zeros.errors[i + 1]) + apart;
+    zeros.states[i] = zeros.states[i + 1] = zeros.states[i] & zeros.states[i + 1];
+}
+
+static void make_real(qs_zeros zeros, int64_t i) {
+    zeros.errors[i] += fabs(cimag(zeros.values[i]));
+    zeros.values[i] = creal(zeros.values[i]);
+}
+
+/* Moves the exact pairs and the values that are real to the last bits to the front; returns their number. */
+static int64_t settle_obvious(qs_zeros zeros) {
+    int64_t settled = 0;
+    for (int64_t i = 0; i < zeros.count; i++) {
+        if (qs_starts_pair(zeros, i)) {
+            swap(zeros, settled, i++);
+            swap(zeros, settled + 1, i);
+            join(zeros, settled);
+            settled += 2;
+        } else if (fabs(cimag(zeros.values[i])) <= 0x1p-54 * fabs(creal(zeros.values[i]))) {
+            make_real(zeros, i);
+            swap(zeros, settled++, i);
+        }
+    }
+    return settled;
+}
+
+/* The value from `first` on that is nearest to the conjugate of value i, which may be that value itself. */
+static int64_t best_partner(qs_zeros zeros, int64_t first, int64_t i, double *distance) {
+    const qsep_complex target = conj(zeros.values[i]);
+    int64_t best = i;
+    double nearest = 2 * fabs(cimag(target));
+    for (int64_t j = first; j < zeros.count; j++) {
+        if (fabs(creal(zeros.values[j]) - creal(target)) < nearest &&
+            fabs(cimag(zeros.values[j]) - cimag(target)) < nearest) {
+            nearest = qs_extent(zeros.values[j] - target);
+            best = j;
+        }
+    }
+    *distance = nearest;
+    return best;
+}
+
+void qs_pair_conjugates(qs_zeros zeros) {
+    for (int64_t first = settle_obvious(zeros); first < zeros.count;) {
+        /* Follow best partners until two agree, so that a stray value cannot break up a good pair. */
+        double distance, back;
+        int64_t i = first, j = best_partner(zeros, first, i, &distance);
+        while (j != i && distance > 0x1p-30 * fabs(cimag(zeros.values[i]))) {
+            const int64_t next = best_partner(zeros, first, j, &back);
+            if (back >= distance)
+                break;
+            i = j;
+            j = next;
+            distance = back;
+        }
+        swap(zeros, first, i);
+        if (j == i) {
+            make_real(zeros, first++);
+        } else {
+            swap(zeros, first + 1, j == first ? i : j);
+            join(zeros, first);
+            first += 2;
+        }
+    }
+}

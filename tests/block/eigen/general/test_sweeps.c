@@ -1,0 +1,84 @@
+/* The three sweeps against the trace of the dense resolvent. */
+#include "block/eigen/general/characteristic.h"
+#include "common.h"
+
+static qsep_complex newton_at(qs_section *section, qsep_complex z) {
+    qs_batch batch = {.count = 11};
+    for (int i = 0; i < QS_BATCH; i++) {
+        batch.re[i] = i == 9 ? creal(z) : i;
+        batch.im[i] = i == 9 ? cimag(z) : 1;
+    }
+    const qs_function f = qs_section_function(section, 1);
+    f.evaluate(f.context, &batch);
+    return qs_complex(batch.newton_re[9], batch.newton_im[9]);
+}
+
+/* The relative errors of f'/f from the fixed kernel if there is one, the general one, and the pivoted one. */
+static void measure(const qsep_matrix *matrix, qsep_complex z, double errors[3]) {
+    const int64_t n = matrix->size;
+    qsep_complex *shifted = dense_of(matrix), slope = 0;
+    for (int64_t i = 0; i < n; i++)
+        shifted[i + i * n] -= z;
+    const qsep_complex *inverse = dense_inverse(n, shifted);
+    for (int64_t i = 0; i < n; i++)
+        slope -= inverse[i + i * n];
+
+    qs_characteristic whole;
+    assert_ok(QS_BY_TYPE(matrix->type, qs_characteristic_open)(matrix, 1, &whole, &error));
+    for (int kind = 0; kind < 3; kind++) {
+        qs_characteristic variant = whole;
+        variant.packed = kind == 0 ? whole.packed : NULL;
+        qs_section section = {&variant, 0, matrix->layout.blocks, kind == 2, 0};
+        errors[kind] = cabs(newton_at(&section, z) * slope - 1);
+    }
+    qs_characteristic_close(&whole);
+}
+
+Test(sweeps, agree_with_the_resolvent) {
+    for (int64_t trial = 0; trial < 48; trial++) {
+        const int64_t m = 1 + trial / 2 % 4, order = 1 + trial / 8;
+        const qsep_layout layout =
+            order < 6 ? uniform_layout(9, m, order, random_between(0, order)) : random_layout(12, m + 1, 4);
+        qsep_matrix *matrix = random_matrix(trial % 2 ? QSEP_REAL : QSEP_COMPLEX, layout, 0);
+        double errors[3];
+        measure(matrix, 1 + 3 * I, errors);
+        for (int kind = 0; kind < 3; kind++)
+            assert_at_most(errors[kind], 1e-11);
+        qsep_matrix_free(matrix);
+    }
+}
+
+Test(sweeps, only_pivoting_survives_a_tiny_pivot) {
+    qsep_matrix *matrix = random_matrix(QSEP_REAL, uniform_layout(20, 1, 2, 2), 0);
+    double errors[3];
+    measure(matrix, dense_of(matrix)[0] + 1e-13, errors);
+    cr_assert(errors[0] > 1e-6 && errors[1] > 1e-6);
+    assert_at_most(errors[2], 1e-11);
+    qsep_matrix_free(matrix);
+}
+
+/* The last pivot of this cyclic shift is 2^(20 * 35), and f'/f is nearly zero. */
+Test(sweeps, a_huge_pivot_does_not_drop_out) {
+    enum { N = 21 };
+    qsep_complex dense[N * N] = {0};
+    for (int i = 0; i < N; i++)
+        dense[(i + 1) % N + i * N] = 1;
+    qsep_matrix *matrix = compressed(QSEP_REAL, N, dense);
+    qs_characteristic whole;
+    assert_ok(qs_characteristic_open_d(matrix, 1, &whole, &error));
+    qs_section section = {&whole, 0, matrix->layout.blocks, false, 0};
+    cr_assert_not(cabs(newton_at(&section, 0x1p-35)) < 1);
+    qs_characteristic_close(&whole);
+    qsep_matrix_free(matrix);
+}
+
+/* The row that is never the pivot shrinks to 0.01^400. */
+Test(sweeps, pivoting_does_not_underflow) {
+    qsep_matrix *matrix = toeplitz_tridiagonal(400, 1, 0, 0);
+    qs_characteristic whole;
+    assert_ok(qs_characteristic_open_d(matrix, 1, &whole, &error));
+    qs_section section = {&whole, 0, matrix->layout.blocks, true, 0};
+    assert_at_most(cabs(newton_at(&section, 0.01) * 400 / 0.01 - 1), 1e-10);
+    qs_characteristic_close(&whole);
+    qsep_matrix_free(matrix);
+}
