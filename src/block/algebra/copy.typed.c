@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-/* A factor within this range and its reciprocal cannot take a tame generator out of range. */
+/* A factor within this range and its reciprocal cannot take a generator of a working matrix out of range. */
 #define HARMLESS_FACTOR 0x1p500
 
 /* Where each generator of the transpose comes from. */

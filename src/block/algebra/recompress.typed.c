@@ -19,7 +19,7 @@ static double normalize(view x) {
     return length;
 }
 
-/* A lower bound on the 2-norm of a tame matrix, by the power method. */
+/* A lower bound on the 2-norm of a working matrix, by the power method. */
 static qsep_status estimate_norm(const qsep_matrix *matrix, double *norm, qsep_error *error) {
     const int64_t n = matrix->size;
     scalar *work = qs_alloc(2 * n + qs_sweep_workspace(matrix), sizeof *work);

@@ -13,9 +13,9 @@
 /* Working precision. The singular values that rounding alone causes reach a few units of roundoff. */
 #define TRUNCATION_NOISE (16 * QS_ROUNDOFF)
 
-/* Drops the singular values up to `threshold` from the lower triangle of op(matrix), which is tame, and those
- * that are no more than the rounding error of R M. `padded` has the same orders, dense transitions and zeros;
- * the new generators go into the leading parts of its own, and their orders into `orders`. */
+/* Drops the singular values up to `threshold` from the lower triangle of op(matrix), a working matrix, and
+ * those that are no more than the rounding error of R M. `padded` has the same orders, dense transitions and
+ * zeros; the new generators go into the leading parts of its own, and their orders into `orders`. */
 qsep_status TYPED(qs_truncate)(const qsep_matrix *matrix, qsep_op op, double threshold, qsep_matrix *padded,
                                int64_t *orders, qsep_error *error);
 

@@ -12,7 +12,7 @@
 _Static_assert((int)TERM_ROWS <= (int)FUSED_ROWS && TERM_ROWS % QS_MAX_LANES == 0, "a piece fits both");
 
 /* Variances within this range and its reciprocal are used as they are. */
-#define TAME_VARIANCE 0x1p100
+#define SAFE_VARIANCE 0x1p100
 
 /* The generators of the rows from one on, with transitions of this stored width. */
 typedef struct {
@@ -109,10 +109,10 @@ qsep_status qsep_covariance_from_terms(int64_t n, const double *times, int64_t t
 
 /* Divides the weights by the power of two that it returns. They set the scale, since only they enter the
  * states; the noise, which may be huge at a point that is to be ignored, need only stay finite. */
-static int tame_weights(term_sum *sum) {
+static int scale_weights(term_sum *sum) {
     const double size = qs_larger(sum->largest_weight, sum->largest_noise * 0x1p-1000);
     const double scale = sum->largest_weight > 0 ? size : sum->largest_noise;
-    if (scale == 0 || (scale < TAME_VARIANCE && scale > 1 / TAME_VARIANCE))
+    if (scale == 0 || (scale < SAFE_VARIANCE && scale > 1 / SAFE_VARIANCE))
         return 0;
     const int exponent = (int)qs_max(ilogb(scale), DBL_MIN_EXP);
     for (int64_t i = 0; i < sum->term_count; i++)
@@ -125,7 +125,7 @@ static qsep_status likelihood(term_sum *sum, fused_request request, qsep_error *
     const int64_t order = sum->order;
     const int32_t width = cholesky_rows_width(order, (int32_t)sum->width);
     const int64_t a_step = transition_length(order, width);
-    request.exponent = tame_weights(sum);
+    request.exponent = scale_weights(sum);
     const double noise_scale = ldexp(1, -request.exponent);
     fused_sweep sweep;
     QS_TRY(qs_fused_begin_d(&sweep, request, order, width, TERM_ROWS * (a_step + order + 1) + order, error));

@@ -48,7 +48,7 @@ qsep_status qs_factor_compute(qsep_factor *factor, const qsep_matrix *matrix, qs
     const qsep_status status =
         (method == QSEP_SOLVE_LU         ? QS_BY_TYPE(matrix->type, qs_lu_factor)
          : method == QSEP_SOLVE_CHOLESKY ? QS_BY_TYPE(matrix->type, qs_cholesky_factor)
-                                         : QS_BY_TYPE(matrix->type, qs_stable_factor))(factor, error);
+                                         : QS_BY_TYPE(matrix->type, qs_ulv_factor))(factor, error);
     factor->usable = status == QSEP_OK;
     return status;
 }
@@ -57,7 +57,7 @@ void qs_factor_release(qsep_factor *factor) {
     qsep_matrix_free(factor->matrix);
     qsep_matrix_free(factor->factors);
     qs_free(factor->pivots);
-    qs_stable_free(factor->stable);
+    qs_ulv_free(factor->ulv);
 }
 
 /* Cholesky needs no test: where it succeeds, it is backward stable. */

@@ -14,7 +14,7 @@ struct qsep_factor {
     bool usable;   /* false after a failed refactorization */
     bool singular; /* stable method: a pivot is exactly zero */
 
-    /* The factors are those of `matrix`, a sealed and tame matrix that is 2^-exponent times the caller's.
+    /* The factors are those of `matrix`, a sealed working matrix that is 2^-exponent times the caller's.
      * After a qd step it is NULL, and qs_factor_matrix multiplies the factors out. */
     qsep_matrix *matrix;
     int exponent;
@@ -25,7 +25,7 @@ struct qsep_factor {
     int32_t *pivots;
     int qd_steps; /* progressive steps since the states of the factors were rescaled */
 
-    struct qs_stable *stable;
+    struct qs_ulv *ulv;
 };
 
 /* A determinant as mantissa * 2^exponent, so that it can neither overflow nor lose digits in a sum of logs.
@@ -49,7 +49,7 @@ typedef struct {
 
 QS_DECLARE_METHOD(qs_lu);
 QS_DECLARE_METHOD(qs_cholesky);
-QS_DECLARE_METHOD(qs_stable);
+QS_DECLARE_METHOD(qs_ulv);
 
 /* One factor as a new sealed matrix on the caller's scale. */
 QS_DECLARE_BOTH(qsep_status, qs_lu_triangle,
@@ -72,7 +72,7 @@ qsep_status qs_factors_prepare(const qsep_matrix *source, unsigned allocated, qs
 /* Scalars of workspace for the solve of this factorization's method. */
 int64_t qs_factor_workspace(const qsep_factor *factor);
 
-/* Factors a sealed and tame matrix by a method other than QSEP_SOLVE_AUTO, with subnormals flushed. `factor`
+/* Factors a sealed working matrix by a method other than QSEP_SOLVE_AUTO, with subnormals flushed. `factor`
  * starts as zeros, or holds an earlier factorization whose storage is used again; release it either way. */
 qsep_status qs_factor_compute(qsep_factor *factor, const qsep_matrix *matrix, qsep_solve_method method,
                               qsep_error *error);

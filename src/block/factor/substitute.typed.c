@@ -11,7 +11,7 @@ void TYPED(qs_factor_substitute)(const qsep_factor *factor, qsep_op op, int64_t 
     (factor->method == QSEP_SOLVE_LU ? TYPED(qs_lu_solve)
      : factor->method == QSEP_SOLVE_CHOLESKY
          ? TYPED(qs_cholesky_solve)
-         : TYPED(qs_stable_solve))(factor, op, columns, b, ldb, x, ldx, work);
+         : TYPED(qs_ulv_solve))(factor, op, columns, b, ldb, x, ldx, work);
 }
 
 typedef struct {
@@ -74,7 +74,7 @@ qsep_status TYPED(qs_inverse_norm)(const qsep_factor *factor, qsep_op op, double
 
 #if !QS_COMPLEX
 int64_t qs_factor_workspace(const qsep_factor *factor) {
-    return factor->method == QSEP_SOLVE_STABLE ? qs_stable_workspace(factor)
+    return factor->method == QSEP_SOLVE_STABLE ? qs_ulv_workspace(factor)
                                                : qs_sweep_workspace(factor->factors);
 }
 

@@ -69,7 +69,7 @@ static qsep_status from_factors(const qsep_matrix *matrix, qsep_factor *factor, 
 static qsep_status from_inverse(const qsep_matrix *matrix, const inverse_target *target, double *size,
                                 qsep_error *error) {
     qsep_matrix *inverse;
-    QS_TRY(TYPED(qs_tame_inverse)(matrix, &inverse, error));
+    QS_TRY(TYPED(qs_checked_inverse)(matrix, &inverse, error));
     for (int64_t k = 0; k < matrix->layout.blocks; k++)
         TYPED(qs_inverse_put)(target, matrix, k, block_at(inverse, k).d);
     *size = inverse->magnitude;
@@ -78,8 +78,8 @@ static qsep_status from_inverse(const qsep_matrix *matrix, const inverse_target 
 }
 
 /* `size` is a lower bound on the norm of the inverse. */
-static qsep_status tame_values(const qsep_matrix *given, inverse_target *target, double *size,
-                               qsep_error *error) {
+static qsep_status working_values(const qsep_matrix *given, inverse_target *target, double *size,
+                                  qsep_error *error) {
     qsep_matrix *matrix;
     qsep_factor factor = {0};
     qsep_error detail;
@@ -103,7 +103,7 @@ qsep_status TYPED(qs_inverse_values)(const qsep_matrix *matrix, bool blocks, voi
     const int64_t length = inverse_values_length(matrix, blocks);
     double size = 0;
     const qs_fpmode mode = qs_fpmode_flush();
-    qsep_status status = tame_values(qs_working(matrix), &target, &size, error);
+    qsep_status status = working_values(qs_working(matrix), &target, &size, error);
     qs_fpmode_exact();
     if (status == QSEP_OK && matrix->exponent != 0) {
         status =

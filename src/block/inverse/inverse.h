@@ -1,5 +1,5 @@
-/* The two ways to the generators of an inverse. They work on a tame matrix with subnormals flushed, and leave
- * it to their caller to judge the result. */
+/* The two ways to the generators of an inverse. They work on a working matrix with subnormals flushed, and
+ * leave it to their caller to judge the result. */
 #ifndef QS_BLOCK_INVERSE_H
 #define QS_BLOCK_INVERSE_H
 
@@ -47,8 +47,8 @@ qsep_status TYPED(qs_inverse_of_factors)(const qsep_factor *factor, bool tuned, 
  * Hermitian. */
 qsep_status TYPED(qs_inverse_twisted)(const qsep_matrix *matrix, qsep_matrix *inverse, qsep_error *error);
 
-/* The checked and sealed inverse of a tame matrix. */
-qsep_status TYPED(qs_tame_inverse)(const qsep_matrix *given, qsep_matrix **inverse, qsep_error *error);
+/* The checked and sealed inverse of a working matrix. */
+qsep_status TYPED(qs_checked_inverse)(const qsep_matrix *given, qsep_matrix **inverse, qsep_error *error);
 
 static inline qsep_status inverse_ill_conditioned(qsep_error *error) {
     return qs_fail(error, QSEP_ILL_CONDITIONED, NULL,

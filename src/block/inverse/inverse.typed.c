@@ -20,9 +20,9 @@ static double probe_entry(int64_t index) {
 
 /* The largest magnitude in A X v - v for some vectors v of noise, and as check->gain that in X v. */
 static qsep_status probe(qs_check *check, const qsep_matrix *inverse, double *residual, qsep_error *error) {
-    const qsep_matrix *tame = qs_working(inverse);
+    const qsep_matrix *working = qs_working(inverse);
     const int64_t n = inverse->size;
-    scalar *v = qs_alloc(2 * n + qs_sweep_workspace(tame), sizeof *v);
+    scalar *v = qs_alloc(2 * n + qs_sweep_workspace(working), sizeof *v);
     if (!v)
         return qs_no_memory(error);
     const view x = view_of(v + n, n, 1), product = view_of(v, n, 1);
@@ -31,7 +31,7 @@ static qsep_status probe(qs_check *check, const qsep_matrix *inverse, double *re
     for (int64_t first = 0; first < PROBES * n; first += n) {
         for (int64_t i = 0; i < n; i++)
             v[i] = probe_entry(first + i);
-        TYPED(qs_multiply)(tame, QSEP_NO_TRANSPOSE, product, x, v + 2 * n);
+        TYPED(qs_multiply)(working, QSEP_NO_TRANSPOSE, product, x, v + 2 * n);
         check->gain = qs_larger(check->gain, scale * largest_magnitude(n, x.data));
         TYPED(qs_multiply)(check->matrix, QSEP_NO_TRANSPOSE, x, product, v + 2 * n);
         for (int64_t i = 0; i < n; i++)
@@ -110,7 +110,7 @@ static qsep_status by_transformations(const qsep_matrix *matrix, qsep_matrix **i
     return status;
 }
 
-qsep_status TYPED(qs_tame_inverse)(const qsep_matrix *given, qsep_matrix **inverse, qsep_error *error) {
+qsep_status TYPED(qs_checked_inverse)(const qsep_matrix *given, qsep_matrix **inverse, qsep_error *error) {
     qsep_error detail;
     qsep_matrix *matrix;
     *inverse = NULL;
@@ -138,20 +138,20 @@ QS_DECLARE_BOTH(qsep_status, qs_inverse,
 
 qsep_status TYPED(qs_inverse)(const qsep_matrix *matrix, qsep_matrix **result, qsep_error *error) {
     const qs_fpmode mode = qs_fpmode_flush();
-    qsep_status status = TYPED(qs_tame_inverse)(qs_working(matrix), result, error);
+    qsep_status status = TYPED(qs_checked_inverse)(qs_working(matrix), result, error);
     qs_fpmode_exact();
     if (status == QSEP_OK && matrix->exponent != 0) {
-        qsep_matrix *tame = *result, *scaled = NULL;
+        qsep_matrix *working = *result, *scaled = NULL;
         double norm = 0;
         *result = NULL;
-        status = qsep_matrix_norm(tame, QSEP_NORM_ONE, &norm, error);
+        status = qsep_matrix_norm(working, QSEP_NORM_ONE, &norm, error);
         if (status == QSEP_OK)
             status = inverse_check_range(norm, -matrix->exponent, error);
         if (status == QSEP_OK)
-            status = TYPED(qs_copy_matrix)(tame, QSEP_NO_TRANSPOSE, &scaled, error);
+            status = TYPED(qs_copy_matrix)(working, QSEP_NO_TRANSPOSE, &scaled, error);
         if (status == QSEP_OK)
             TYPED(qs_restore_scale)(scaled, -matrix->exponent);
-        qsep_matrix_free(tame);
+        qsep_matrix_free(working);
         status = qs_matrix_finish(status, scaled, QSEP_OUT_OF_RANGE, result, error);
     }
     qs_fpmode_set(mode);

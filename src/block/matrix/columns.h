@@ -1,5 +1,6 @@
-/* What stands between a caller's vectors and a linear map that works on a tame matrix: the check for NaN, the
- * scaling of very large or small columns, complex vectors for a real matrix, and the floating-point mode. */
+/* What stands between a caller's vectors and a linear map that works on a working matrix: the check for NaN,
+ * the scaling of very large or small columns, complex vectors for a real matrix, and the floating-point mode.
+ */
 #ifndef QS_BLOCK_COLUMNS_H
 #define QS_BLOCK_COLUMNS_H
 

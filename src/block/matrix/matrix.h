@@ -46,7 +46,7 @@ struct qsep_matrix {
     double magnitude;      /* a lower bound on the 1-norm and on the infinity norm, zero only if A is */
     double entry_bound;    /* roughly the largest that an entry can be, given the sizes of the generators */
     double norm_bound;     /* the same for both norms */
-    qsep_matrix *balanced; /* NULL, or the same matrix times 2^-exponent with tame generators */
+    qsep_matrix *balanced; /* NULL, or the same matrix times 2^-exponent with generators in the safe range */
     int exponent;
 };
 
@@ -88,9 +88,9 @@ static inline int64_t qs_widest(const qsep_matrix *matrix) {
                   qs_max(matrix->layout.lower_order, matrix->layout.upper_order));
 }
 
-/* The matrix to compute with. Its generators are tame: d, p, q, g, h are below 2^100, products of transitions
- * below about 2^150, and its norm is zero or above 2^-100. So states do not overflow, and flushing their
- * subnormals is harmless. */
+/* The matrix to compute with. Its generators are in the safe range: d, p, q, g, h are below 2^100, products
+ * of transitions below about 2^150, and its norm is zero or above 2^-100. So states do not overflow, and
+ * flushing their subnormals is harmless. */
 static inline const qsep_matrix *qs_working(const qsep_matrix *matrix) {
     return matrix->balanced ? matrix->balanced : matrix;
 }

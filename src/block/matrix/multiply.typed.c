@@ -93,11 +93,11 @@ qsep_status qsep_matrix_norm(const qsep_matrix *matrix, qsep_norm norm, double *
     QS_REQUIRE(matrix, error);
     QS_REQUIRE(estimate, error);
     QS_TRY(qs_check_norm(norm, error));
-    double tame;
+    double working;
     QS_TRY(QS_BY_TYPE(matrix->type, qs_norm_estimate)(
-        qs_working(matrix), norm == QSEP_NORM_ONE ? QSEP_NO_TRANSPOSE : QSEP_ADJOINT, &tame, error));
+        qs_working(matrix), norm == QSEP_NORM_ONE ? QSEP_NO_TRANSPOSE : QSEP_ADJOINT, &working, error));
     const qs_fpmode mode = qs_fpmode_exact();
-    *estimate = ldexp(tame, matrix->exponent);
+    *estimate = ldexp(working, matrix->exponent);
     qs_fpmode_set(mode);
     return isfinite(*estimate) ? QSEP_OK : qs_fail(error, QSEP_OUT_OF_RANGE, NULL, "the norm overflows");
 }

@@ -1,4 +1,5 @@
-/* Vectors in the 2-norm, and the 2-norm of a matrix. Sizes must be tame: nothing here guards the squares. */
+/* Vectors in the 2-norm, and the 2-norm of a matrix. Sizes must be in the safe range: nothing here guards the
+ * squares. */
 #ifndef QS_BLOCK_SPECTRUM_NORM_H
 #define QS_BLOCK_SPECTRUM_NORM_H
 

@@ -1,7 +1,7 @@
 /* Changing to orthonormal states, where those given are so nearly dependent that products with the generators
  * cancel. Such a change loses as many digits as the products do, so it runs in doubled precision. */
-#ifndef QS_BLOCK_STABLE_NORMALISE_H
-#define QS_BLOCK_STABLE_NORMALISE_H
+#ifndef QS_BLOCK_ULV_NORMALISE_H
+#define QS_BLOCK_ULV_NORMALISE_H
 
 #include "block/matrix/block.h"
 
@@ -23,7 +23,7 @@ static inline qsep_status qs_create_dense_like(const qsep_matrix *matrix, bool h
 qsep_status TYPED(qs_normalise_triangle)(const qsep_matrix *matrix, qsep_op op, qsep_matrix *result,
                                          qsep_error *error);
 
-/* A reference to the tame `matrix` if its products are accurate, else a sealed and tame copy of it with
+/* A reference to the working `matrix` if its products are accurate, else a sealed working copy of it with
  * orthonormal states. QSEP_INACCURATE if even doubled precision is too little. It runs with subnormals
  * flushed. */
 qsep_status TYPED(qs_normalise_if_needed)(const qsep_matrix *matrix, qsep_matrix **result, qsep_error *error);

@@ -1,4 +1,5 @@
-/* One look at the generators of a new matrix: are they finite, Hermitian, those of a band, tame? */
+/* One look at the generators of a new matrix: are they finite, Hermitian, those of a band, in the safe range?
+ */
 #include "block/matrix/layout.h"
 #include "block/matrix/row.h"
 #include "block/matrix/typed.h"
@@ -7,8 +8,8 @@
 #include <inttypes.h>
 #include <string.h>
 
-#define TAME_SIZE 0x1p100
-#define TAME_GROWTH 0x1p150
+#define SAFE_SIZE 0x1p100
+#define SAFE_GROWTH 0x1p150
 
 /* How far a Hermitian diagonal block may be from its adjoint, relative to its size. */
 #define HERMITIAN_SLACK 0x1p-40
@@ -170,11 +171,11 @@ qsep_status TYPED(qs_seal)(qsep_matrix *matrix, bool may_balance, qsep_error *er
 
     const bool is_zero = largest[GEN_D] == 0 && (largest[GEN_P] == 0 || largest[GEN_Q] == 0) &&
                          (largest[GEN_G] == 0 || largest[GEN_H] == 0);
-    const bool bounded = overall <= TAME_SIZE && lower.largest <= TAME_GROWTH && upper.largest <= TAME_GROWTH;
+    const bool bounded = overall <= SAFE_SIZE && lower.largest <= SAFE_GROWTH && upper.largest <= SAFE_GROWTH;
     if (!is_zero && (bounded || !may_balance) &&
-        matrix->magnitude < qs_larger(0x1p-20 * matrix->entry_bound, 1 / TAME_SIZE))
+        matrix->magnitude < qs_larger(0x1p-20 * matrix->entry_bound, 1 / SAFE_SIZE))
         QS_TRY(probe_magnitude(matrix, error));
-    if (!may_balance || (bounded && (is_zero || matrix->magnitude >= 1 / TAME_SIZE)))
+    if (!may_balance || (bounded && (is_zero || matrix->magnitude >= 1 / SAFE_SIZE)))
         return QSEP_OK;
     QS_TRY(qs_matrix_balance(matrix, &matrix->balanced, &matrix->exponent, error));
     matrix->magnitude = fmin(ldexp(matrix->balanced->magnitude, matrix->exponent), DBL_MAX);

@@ -13,7 +13,7 @@ QS_DECLARE_BOTH(qsep_status, qs_balance,
 QS_DECLARE_BOTH(qsep_status, qs_expand_hermitian,
                 (const qsep_matrix *matrix, qsep_matrix **general, qsep_error *error));
 
-/* Whether entries may be computed from the generators as given, although they are not tame. */
+/* Whether entries may be computed from the generators as given, although they are outside the safe range. */
 QS_DECLARE_BOTH(bool, qs_is_safe_unbalanced, (const qsep_matrix *matrix));
 
 #endif

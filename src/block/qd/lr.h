@@ -5,7 +5,7 @@
 #include "block/matrix/matrix.h"
 #include "core/progress.h"
 
-/* `matrix` is tame (qs_working), real or complex, Hermitian or not. `values` has room for its size n.
+/* `matrix` is a working matrix, real or complex, Hermitian or not. `values` has room for its size n.
  * values[0 .. *found) are finite, in no order, and real if the matrix is Hermitian; those of a real matrix
  * are not exactly paired. They are starting values: nothing has checked them against the matrix.
  *

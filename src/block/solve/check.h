@@ -9,7 +9,7 @@
 #define QS_REFINED (8 * QS_ROUNDOFF)
 
 typedef struct {
-    const qsep_matrix *matrix; /* tame */
+    const qsep_matrix *matrix; /* a working matrix */
     qsep_op op;
     qsep_solve_options options; /* with the defaults filled in */
     qsep_solve_report report;

@@ -46,7 +46,7 @@ qsep_status TYPED(qsep_factor_logdet)(const qsep_factor *factor, scalar *sign, d
     const qs_determinant determinant =
         (factor->method == QSEP_SOLVE_LU         ? QS_BY_TYPE(factor->type, qs_lu_determinant)
          : factor->method == QSEP_SOLVE_CHOLESKY ? QS_BY_TYPE(factor->type, qs_cholesky_determinant)
-                                                 : QS_BY_TYPE(factor->type, qs_stable_determinant))(factor);
+                                                 : QS_BY_TYPE(factor->type, qs_ulv_determinant))(factor);
     const double size = factor->singular ? 0 : cabs(determinant.mantissa);
     *sign =
         size == 0 ? 0 : make_scalar(creal(determinant.mantissa) / size, cimag(determinant.mantissa) / size);

@@ -8,7 +8,7 @@
 struct qsep_hessenberg {
     qsep_matrix *block;
     qs_hessenberg_arrays given;
-    qs_hessenberg_arrays working; /* of qs_working(block): tame, and 2^-block->exponent times the matrix */
+    qs_hessenberg_arrays working; /* of qs_working(block), which is 2^-block->exponent times the matrix */
     void *working_s;              /* owned, or NULL when the two readings are the same */
 };
 

@@ -64,13 +64,13 @@ static qsep_status wrap(qsep_matrix *block, qsep_hessenberg_form form, qsep_hess
     }
     *made = (qsep_hessenberg){block, read_arrays(block, form), read_arrays(block, form), s};
     if (s) {
-        const qsep_matrix *tame = block->balanced;
+        const qsep_matrix *working = block->balanced;
         const qs_fpmode mode = qs_fpmode_exact();
         for (int64_t k = 0; k < block->size - 1; k++)
-            s[k] = times(*generator_at(tame, GEN_P, k + 1), *generator_at(tame, GEN_Q, k));
+            s[k] = times(*generator_at(working, GEN_P, k + 1), *generator_at(working, GEN_Q, k));
         qs_fpmode_set(mode);
         made->working =
-            read_arrays(tame, form == QSEP_HESSENBERG_TRIDIAGONAL ? form : QSEP_HESSENBERG_GENERAL);
+            read_arrays(working, form == QSEP_HESSENBERG_TRIDIAGONAL ? form : QSEP_HESSENBERG_GENERAL);
         made->working.s = s;
     }
     *matrix = made;

@@ -194,11 +194,11 @@ static qsep_status use_matrix(void *generators) {
 }
 
 Test(generators, failed_allocations_leak_nothing_and_keep_the_callers_rounding) {
-    test_generators tame = random_generators(QSEP_COMPLEX, random_layout(5, 3, 3), 0),
+    test_generators plain = random_generators(QSEP_COMPLEX, random_layout(5, 3, 3), 0),
                     wild = random_generators(QSEP_COMPLEX, random_layout(5, 3, 3), 0);
     scale_states(&wild, 400);
     fesetround(FE_UPWARD);
-    fail_each_allocation(use_matrix, &tame);
+    fail_each_allocation(use_matrix, &plain);
     fail_each_allocation(use_matrix, &wild);
     volatile double one = 1, tiny = 0x1p-1060;
     cr_assert(one + 0x1p-60 > 1 && tiny * 0.5 > 0);

@@ -6,7 +6,7 @@ static qsep_complex shift_for(const sample *x) {
 }
 
 /* Factors whose products need no pivoting. */
-static sample tame_factors(int kind, int64_t n) {
+static sample moderate_factors(int kind, int64_t n) {
     const sample x = random_sample(kind, n, 12);
     sample factors;
     assert_ok(factor_sample(&x, 0, &factors, &error));
@@ -27,7 +27,7 @@ Test(step, lu_multiplies_back) {
 Test(step, forward_factors_ul_and_reversed_factors_lu) {
     for (int i = 0; i < 5 * KINDS; i++) {
         const int64_t n = (const int64_t[]){0, 1, 2, 3, 15}[i / KINDS];
-        sample x = tame_factors(i % KINDS, n);
+        sample x = moderate_factors(i % KINDS, n);
         const qsep_complex *wanted = dense_ul(&x, shift_for(&x));
         assert_ok(step_sample(&x, QSEP_FORWARD, shift_for(&x), NULL, &error));
         assert_at_most(relative_difference(n * n, dense_lu(&x, 0), wanted), 2e-15);
@@ -95,7 +95,7 @@ Test(step, reciprocals_of_t_are_the_diagonal_of_the_inverse) {
     enum { N = 12 };
     for (int i = 0; i < 2 * KINDS; i++) {
         const qsep_direction direction = i < KINDS ? QSEP_FORWARD : QSEP_REVERSED;
-        sample x = tame_factors(i % KINDS, N);
+        sample x = moderate_factors(i % KINDS, N);
         const qsep_complex *inverse =
             dense_inverse(N, (direction == QSEP_FORWARD ? dense_ul : dense_lu)(&x, 0));
         qsep_complex t[N];
@@ -153,7 +153,7 @@ Test(step, a_breakdown_names_its_row_and_leaves_the_factors) {
 Test(step, nan_or_infinity_in_any_slot_that_is_read_is_refused) {
     enum { N = 4 };
     for (int kind = 0; kind < KINDS; kind++) {
-        sample x = tame_factors(kind, N);
+        sample x = moderate_factors(kind, N);
         const int64_t r = x.layout.order, b_slot = x.layout.form == QSEP_HESSENBERG_GENERAL ? r * r : 0;
         const int64_t first[] = {0, 0, 0, b_slot, r},
                       end[] = {N - 1, N, (N - 1) * r, (N - 1) * b_slot, N * r};

@@ -18,7 +18,7 @@ typedef struct {
     qs_progress progress;
 } qs_hermitian_request;
 
-/* Eigenvalues of a sealed and tame matrix that is stored as Hermitian, on its own scale, ascending. The
+/* Eigenvalues of a sealed working matrix that is stored as Hermitian, on its own scale, ascending. The
  * eigenvalue of index first + i is within bounds[i] of values[i]. `bounds` and `report` may be NULL; the
  * report is whole, and its struct_size is not read. It sets its own floating-point mode. It fails only for
  * lack of memory or when cancelled. */

@@ -1,4 +1,4 @@
-/* What the parts of inverse iteration share. All of it works on a tame matrix. */
+/* What the parts of inverse iteration share. All of it works on a working matrix. */
 #ifndef QS_BLOCK_VECTORS_H
 #define QS_BLOCK_VECTORS_H
 
@@ -71,7 +71,7 @@ typedef struct {
     qs_progress progress;
 } qs_vector_request;
 
-/* `matrix` need not be tame. The report is filled after QSEP_INACCURATE too. */
+/* `matrix` need not be a working matrix. The report is filled after QSEP_INACCURATE too. */
 QS_DECLARE_BOTH(qsep_status, qs_eigenvectors,
                 (const qsep_matrix *matrix, const qs_vector_request *request, qsep_spectrum_report *report,
                  qsep_error *error));

@@ -1,19 +1,19 @@
-/* The stable factorization in one sweep, and its determinant. */
+/* The ULV factorization in one sweep, and its determinant. */
 #include "block/factor/ulv/rows.h"
 #include "block/matrix/normalise.h"
 
 static void factor_step(qsep_factor *factor, qs_run at, qs_front *front) {
     for (int64_t k = at.block; k < at.block + at.step.blocks; k++) {
-        const qs_block block = block_op(block_at(factor->matrix, k), factor->stable->op);
+        const qs_block block = block_op(block_at(factor->matrix, k), factor->ulv->op);
         QS_DISPATCH(TYPED(qs_front_add))(front, &block);
     }
     QS_DISPATCH(TYPED(qs_front_eliminate))
-    (front, at.step.kept, (scalar *)factor->stable->records + at.offset);
+    (front, at.step.kept, (scalar *)factor->ulv->records + at.offset);
 }
 
 static void replace_zero_pivots(qsep_factor *factor, qs_run at) {
     for (int64_t j = 0; j < at.step.size - at.step.kept; j++) {
-        scalar *pivot = (scalar *)factor->stable->records + at.offset + record_pivot(at.step, j);
+        scalar *pivot = (scalar *)factor->ulv->records + at.offset + record_pivot(at.step, j);
         if (*pivot == 0) {
             factor->singular = true;
             *pivot = QS_ROUNDOFF * (factor->matrix->magnitude > 0 ? factor->matrix->magnitude : 1);
@@ -21,20 +21,20 @@ static void replace_zero_pivots(qsep_factor *factor, qs_run at) {
     }
 }
 
-qsep_status TYPED(qs_stable_factor)(qsep_factor *factor, qsep_error *error) {
+qsep_status TYPED(qs_ulv_factor)(qsep_factor *factor, qsep_error *error) {
     qsep_matrix *matrix;
     QS_TRY(TYPED(qs_normalise_if_needed)(factor->matrix, &matrix, error));
     qsep_matrix_free(factor->matrix);
     factor->matrix = matrix;
-    QS_TRY(qs_stable_plan(matrix, rows_order(matrix), &factor->stable, error));
-    const struct qs_stable *stable = factor->stable;
+    QS_TRY(qs_ulv_plan(matrix, rows_order(matrix), &factor->ulv, error));
+    const struct qs_ulv *ulv = factor->ulv;
     qs_front front;
-    QS_TRY(TYPED(qs_front_create)(
-        stable->front, qs_max(matrix->layout.lower_order, matrix->layout.upper_order), &front, error));
+    QS_TRY(TYPED(qs_front_create)(ulv->front, qs_max(matrix->layout.lower_order, matrix->layout.upper_order),
+                                  &front, error));
     factor->singular = false;
-    for (const qs_run *run = stable->runs; run < stable->runs + stable->run_count; run++) {
-        const bool tuned = is_row_run(stable, run);
-        if (tuned && !QS_DISPATCH(TYPED(qs_stable_factor_rows))(factor, run, &front))
+    for (const qs_run *run = ulv->runs; run < ulv->runs + ulv->run_count; run++) {
+        const bool tuned = is_row_run(ulv, run);
+        if (tuned && !QS_DISPATCH(TYPED(qs_ulv_factor_rows))(factor, run, &front))
             continue;
         for (int64_t i = 0; i < run->count; i++) {
             if (!tuned)
@@ -55,13 +55,13 @@ static scalar reflector_phase(int64_t count, const scalar *tau, int64_t step) {
     return phase;
 }
 
-qs_determinant TYPED(qs_stable_determinant)(const qsep_factor *factor) {
-    const struct qs_stable *stable = factor->stable;
+qs_determinant TYPED(qs_ulv_determinant)(const qsep_factor *factor) {
+    const struct qs_ulv *ulv = factor->ulv;
     if (factor->singular)
         return (qs_determinant){0, 0};
     qs_determinant determinant = {1, 0};
     scalar phase = 1;
-    for (const qs_run *run = stable->runs; run < stable->runs + stable->run_count; run++) {
+    for (const qs_run *run = ulv->runs; run < ulv->runs + ulv->run_count; run++) {
         const qs_step step = run->step;
         const int64_t length = qs_record_length(step), eliminated = step.size - step.kept;
         const scalar *record = (const scalar *)stable->records + run->offset;
@@ -76,6 +76,6 @@ qs_determinant TYPED(qs_stable_determinant)(const qsep_factor *factor) {
             phase = -phase;
     }
     phase /= modulus(phase);
-    determinant.mantissa *= stable->op == QSEP_ADJOINT ? conjugate(phase) : phase;
+    determinant.mantissa *= ulv->op == QSEP_ADJOINT ? conjugate(phase) : phase;
     return determinant;
 }

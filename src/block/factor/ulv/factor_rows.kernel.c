@@ -116,12 +116,12 @@ QS_INLINE bool run_rows(int r, const qs_run *run, padded *from, small_front *kep
     return singular;
 }
 
-bool QS_KERNEL(TYPED(qs_stable_factor_rows))(const qsep_factor *factor, const qs_run *run,
-                                             const qs_front *front) {
+bool QS_KERNEL(TYPED(qs_ulv_factor_rows))(const qsep_factor *factor, const qs_run *run,
+                                          const qs_front *front) {
     const int64_t r = run->step.kept, upper = front->g.columns;
     padded from[GENERATORS];
     for (qs_generator_name name = GEN_D; name < GENERATORS; name++)
-        TYPED(qs_padded_open)(factor->matrix, factor->stable->op, name, r, from + name);
+        TYPED(qs_padded_open)(factor->matrix, factor->ulv->op, name, r, from + name);
     small_front f = {0};
     const view g = view_transpose(view_strided(f.g[0], upper, r, R)),
                d = view_transpose(view_strided(f.d[0], r, r, R + 1)), q = view_strided(f.q[0], r, r, R + 1);
@@ -129,7 +129,7 @@ bool QS_KERNEL(TYPED(qs_stable_factor_rows))(const qsep_factor *factor, const qs
     view_copy(d, front->d);
     view_copy(q, front->q_adjoint);
     view_conjugate(q);
-    scalar *record = (scalar *)factor->stable->records + run->offset;
+    scalar *record = (scalar *)factor->ulv->records + run->offset;
     const bool singular = r == 1   ? run_rows(1, run, from, &f, record)
                           : r == 2 ? run_rows(2, run, from, &f, record)
                           : r == 3 ? run_rows(3, run, from, &f, record)

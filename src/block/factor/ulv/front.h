@@ -13,8 +13,8 @@
  *
  * G is the triangular factor that would make the upper states orthonormal, and the products G h and p Q are
  * parts of the transformed matrix. So nothing grows, and rescaling a state changes no rounding error. */
-#ifndef QS_BLOCK_STABLE_FRONT_H
-#define QS_BLOCK_STABLE_FRONT_H
+#ifndef QS_BLOCK_ULV_FRONT_H
+#define QS_BLOCK_ULV_FRONT_H
 
 #include "block/factor/ulv/plan.h"
 #include "block/matrix/block.h"
@@ -38,7 +38,7 @@ QS_DECLARE_KERNEL(void, TYPED(qs_step_apply_w), (qs_step step, const scalar *rec
 
 /* One sweep of a solve with B or its adjoint over a run. The state is carried in and out; it has room for a
  * front above it, and `spare` for another state. */
-QS_DECLARE_KERNEL(void, TYPED(qs_stable_sweep),
+QS_DECLARE_KERNEL(void, TYPED(qs_ulv_sweep),
                   (const qsep_factor *factor, const qs_run *run, bool adjoint, bool down, view x, view *state,
                    scalar *spare));
 

@@ -8,7 +8,7 @@ qsep_status TYPED(qs_front_create)(int64_t size, int64_t order, qs_front *front,
     const int64_t rows = square + side;
     const int64_t length = rows + square + 3 * side + ld + qs_reduce_workspace(ld, ld + order);
     front->storage = NULL;
-    QS_TRY(qs_check_memory("the front of the stable factorization", (double)length * sizeof(scalar), error));
+    QS_TRY(qs_check_memory("the front of the ULV factorization", (double)length * sizeof(scalar), error));
     if (rows > INT32_MAX)
         return qs_fail(error, QSEP_TOO_LARGE, NULL, "the blocks and orders are too large for LAPACK");
     scalar *at = qs_alloc(length, sizeof *at);

@@ -1,7 +1,7 @@
 /* Reading a generator of a uniform matrix with scalar entries as a dense block of fixed size, whatever its
  * form, its order, and whether it is the adjoint of a stored one. */
-#ifndef QS_BLOCK_STABLE_PADDED_H
-#define QS_BLOCK_STABLE_PADDED_H
+#ifndef QS_BLOCK_ULV_PADDED_H
+#define QS_BLOCK_ULV_PADDED_H
 
 #include "block/matrix/block.h"
 

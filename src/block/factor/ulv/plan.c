@@ -27,7 +27,7 @@ static void append(planner *plan, qs_step step, int64_t count) {
         plan->runs[plan->count - 1] = plan->last;
 }
 
-static planner plan_steps(const qsep_matrix *matrix, const struct qs_stable *stable, qs_run *runs) {
+static planner plan_steps(const qsep_matrix *matrix, const struct qs_ulv *ulv, qs_run *runs) {
     planner plan = {.runs = runs};
     const int64_t blocks = matrix->layout.blocks;
     qs_step step = {0};
@@ -35,12 +35,11 @@ static planner plan_steps(const qsep_matrix *matrix, const struct qs_stable *sta
         const qs_sizes sizes = qs_sizes_at(matrix, k);
         step.blocks++;
         step.size += sizes.m;
-        step.kept = stable->op == QSEP_NO_TRANSPOSE ? sizes.upper1 : sizes.lower1;
-        if (stable->row_order > 0 && k < blocks - 1)
-            step.kept = stable->row_order;
-        step.state = stable->op == QSEP_NO_TRANSPOSE ? sizes.lower1 : sizes.upper1;
-        if (k < blocks - 1 &&
-            step.size - step.kept < (stable->row_order > 0 ? 1 : fewest_eliminated(step.kept)))
+        step.kept = ulv->op == QSEP_NO_TRANSPOSE ? sizes.upper1 : sizes.lower1;
+        if (ulv->row_order > 0 && k < blocks - 1)
+            step.kept = ulv->row_order;
+        step.state = ulv->op == QSEP_NO_TRANSPOSE ? sizes.lower1 : sizes.upper1;
+        if (k < blocks - 1 && step.size - step.kept < (ulv->row_order > 0 ? 1 : fewest_eliminated(step.kept)))
             continue;
         /* With uniform sizes, the second step repeats up to the last block. */
         const int64_t repeats =
@@ -52,11 +51,11 @@ static planner plan_steps(const qsep_matrix *matrix, const struct qs_stable *sta
     return plan;
 }
 
-qsep_status qs_stable_plan(const qsep_matrix *matrix, int64_t row_order, struct qs_stable **stable,
-                           qsep_error *error) {
-    if (!*stable)
-        *stable = qs_alloc_zero(1, sizeof **stable);
-    struct qs_stable *made = *stable;
+qsep_status qs_ulv_plan(const qsep_matrix *matrix, int64_t row_order, struct qs_ulv **ulv,
+                        qsep_error *error) {
+    if (!*ulv)
+        *ulv = qs_alloc_zero(1, sizeof **ulv);
+    struct qs_ulv *made = *ulv;
     if (!made)
         return qs_no_memory(error);
     made->op = matrix->layout.upper_order > matrix->layout.lower_order ? QSEP_ADJOINT : QSEP_NO_TRANSPOSE;
@@ -77,20 +76,20 @@ qsep_status qs_stable_plan(const qsep_matrix *matrix, int64_t row_order, struct 
         return QSEP_OK;
     qs_free(made->records);
     made->records = NULL;
-    QS_TRY(qs_check_memory("the stable factorization", (double)length * sizeof(double), error));
+    QS_TRY(qs_check_memory("the ULV factorization", (double)length * sizeof(double), error));
     made->records = qs_alloc(length, sizeof(double));
     made->length = length;
     return made->records ? QSEP_OK : qs_no_memory(error);
 }
 
-void qs_stable_free(struct qs_stable *stable) {
+void qs_ulv_free(struct qs_ulv *ulv) {
     if (!stable)
         return;
-    qs_free(stable->runs);
-    qs_free(stable->records);
-    qs_free(stable);
+    qs_free(ulv->runs);
+    qs_free(ulv->records);
+    qs_free(ulv);
 }
 
-int64_t qs_stable_workspace(const qsep_factor *factor) {
-    return (factor->stable->front + 2 * qs_widest(factor->matrix)) * QS_STABLE_COLUMNS;
+int64_t qs_ulv_workspace(const qsep_factor *factor) {
+    return (factor->ulv->front + 2 * qs_widest(factor->matrix)) * QS_ULV_COLUMNS;
 }

@@ -1,4 +1,4 @@
-/* The steps of a stable factorization, and the record that each leaves.
+/* The steps of a ULV factorization, and the record that each leaves.
  *
  * A step adds some blocks to the front (see front.h) and eliminates all but `kept` of its rows. Its record:
  *
@@ -7,8 +7,8 @@
  *                           over the eliminated rows, the kept rows and the lower state
  *
  * The pivots are real. */
-#ifndef QS_BLOCK_STABLE_PLAN_H
-#define QS_BLOCK_STABLE_PLAN_H
+#ifndef QS_BLOCK_ULV_PLAN_H
+#define QS_BLOCK_ULV_PLAN_H
 
 #include "block/factor/ulv/ulv.h"
 
@@ -25,7 +25,7 @@ typedef struct {
     int64_t count, block, row, offset;
 } qs_run;
 
-struct qs_stable {
+struct qs_ulv {
     qsep_op op; /* B = op(A) */
     int64_t row_order, run_count;
     qs_run *runs;
@@ -35,7 +35,7 @@ struct qs_stable {
 };
 
 /* The solve takes this many columns at a time. */
-enum { QS_STABLE_COLUMNS = 32 };
+enum { QS_ULV_COLUMNS = 32 };
 
 /* The scalars in `count` arrays whose lengths fall by one from `first`. */
 QS_INLINE int64_t qs_staircase(int64_t first, int64_t count) {
@@ -58,7 +58,6 @@ QS_INLINE qs_run qs_run_step(qs_run run, int64_t i) {
 /* Plans the factorization of `matrix` in `*stable`, which may be NULL. Storage of the right size is kept.
  * A `row_order` other than 0 is that of rows.h: there are three runs, and the steps of the second take one
  * row and keep `row_order`. */
-qsep_status qs_stable_plan(const qsep_matrix *matrix, int64_t row_order, struct qs_stable **stable,
-                           qsep_error *error);
+qsep_status qs_ulv_plan(const qsep_matrix *matrix, int64_t row_order, struct qs_ulv **ulv, qsep_error *error);
 
 #endif

@@ -1,7 +1,7 @@
 /* Householder reflectors H = I - tau v v^H with v_0 = 1, by LAPACK's conventions: H^H maps a vector to a real
  * multiple of e_0. A packed reflector is the array (tau, v_1, v_2, ...). */
-#ifndef QS_BLOCK_STABLE_REFLECT_H
-#define QS_BLOCK_STABLE_REFLECT_H
+#ifndef QS_BLOCK_ULV_REFLECT_H
+#define QS_BLOCK_ULV_REFLECT_H
 
 #include "dense/view.h"
 

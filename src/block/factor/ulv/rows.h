@@ -1,7 +1,7 @@
 /* The steps that take one row each, at fixed orders and with the front in registers. They read and write the
  * same records as the plain steps. */
-#ifndef QS_BLOCK_STABLE_ROWS_H
-#define QS_BLOCK_STABLE_ROWS_H
+#ifndef QS_BLOCK_ULV_ROWS_H
+#define QS_BLOCK_ULV_ROWS_H
 
 #include "block/factor/ulv/front.h"
 #include "block/factor/ulv/padded.h"
@@ -15,16 +15,16 @@ static inline int64_t rows_order(const qsep_matrix *matrix) {
     return fits && matrix->size > order + 2 ? order : 0;
 }
 
-static inline bool is_row_run(const struct qs_stable *stable, const qs_run *run) {
-    return stable->row_order > 0 && run == stable->runs + 1;
+static inline bool is_row_run(const struct qs_ulv *ulv, const qs_run *run) {
+    return ulv->row_order > 0 && run == ulv->runs + 1;
 }
 
 /* Factors the run, and returns whether a pivot is zero. */
-QS_DECLARE_KERNEL(bool, TYPED(qs_stable_factor_rows),
+QS_DECLARE_KERNEL(bool, TYPED(qs_ulv_factor_rows),
                   (const qsep_factor *factor, const qs_run *run, const qs_front *front));
 
 /* Sweeps the run for one column x, whose state is carried in and out. */
-QS_DECLARE_KERNEL(void, TYPED(qs_stable_solve_rows),
+QS_DECLARE_KERNEL(void, TYPED(qs_ulv_solve_rows),
                   (const qsep_factor *factor, const qs_run *run, bool adjoint, bool down, scalar *x,
                    scalar *state));
 

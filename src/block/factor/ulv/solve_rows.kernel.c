@@ -128,14 +128,14 @@ QS_INLINE void sweep(int r, source *from, bool adjoint, bool down, scalar *x, sc
         rotate_up(r, from, x);
 }
 
-void QS_KERNEL(TYPED(qs_stable_solve_rows))(const qsep_factor *factor, const qs_run *run, bool adjoint,
-                                            bool down, scalar *x, scalar *state) {
+void QS_KERNEL(TYPED(qs_ulv_solve_rows))(const qsep_factor *factor, const qs_run *run, bool adjoint,
+                                         bool down, scalar *x, scalar *state) {
     const int64_t r = run->step.kept;
-    source from = {.records = (const scalar *)factor->stable->records + run->offset,
+    source from = {.records = (const scalar *)factor->ulv->records + run->offset,
                    .count = run->count,
                    .block = run->block - 1};
-    TYPED(qs_padded_open)(factor->matrix, factor->stable->op, GEN_P, r, &from.p);
-    TYPED(qs_padded_open)(factor->matrix, factor->stable->op, GEN_A, r, &from.a);
+    TYPED(qs_padded_open)(factor->matrix, factor->ulv->op, GEN_P, r, &from.p);
+    TYPED(qs_padded_open)(factor->matrix, factor->ulv->op, GEN_A, r, &from.a);
     x += run->row;
     if (r == 1)
         sweep(1, &from, adjoint, down, x, state);

@@ -79,18 +79,18 @@ static void eliminate_up(qs_step step, const scalar *record, scalar *x, scalar *
     apply_u(step, record, false, x);
 }
 
-void QS_KERNEL(TYPED(qs_stable_sweep))(const qsep_factor *factor, const qs_run *run, bool adjoint, bool down,
-                                       view x, view *state, scalar *spare) {
+void QS_KERNEL(TYPED(qs_ulv_sweep))(const qsep_factor *factor, const qs_run *run, bool adjoint, bool down,
+                                    view x, view *state, scalar *spare) {
     const qs_step step = run->step;
     for (int64_t i = 0; i < run->count; i++) {
         const qs_run at = qs_run_step(*run, down ? i : run->count - 1 - i);
-        const scalar *record = (const scalar *)factor->stable->records + at.offset;
+        const scalar *record = (const scalar *)factor->ulv->records + at.offset;
         if (adjoint == down) {
             QS_DISPATCH(TYPED(qs_step_apply_w))(step, record, adjoint, rows_of(x, at.row, step.size));
             continue;
         }
         for (int64_t k = at.block; down && k < at.block + step.blocks; k++) {
-            const qs_block block = block_op(block_at(factor->matrix, k), factor->stable->op);
+            const qs_block block = block_op(block_at(factor->matrix, k), factor->ulv->op);
             view_add_product(rows_of(x, block.start, block.m), block.p, *state);
             advance(state, block.a, spare);
         }
@@ -98,7 +98,7 @@ void QS_KERNEL(TYPED(qs_stable_sweep))(const qsep_factor *factor, const qs_run *
             (down ? eliminate_down : eliminate_up)(step, record, view_at(x, at.row, c),
                                                    view_at(*state, -step.size, c));
         for (int64_t k = at.block + step.blocks - 1; !down && k >= at.block; k--) {
-            const qs_block block = block_op(block_at(factor->matrix, k), factor->stable->op);
+            const qs_block block = block_op(block_at(factor->matrix, k), factor->ulv->op);
             advance(state, view_adjoint(block.a), spare);
             view_add_product(*state, view_adjoint(block.p), rows_of(x, block.start, block.m));
         }

@@ -45,7 +45,7 @@ QS_DECLARE_KERNEL(void, TYPED(qs_hessenberg_residual),
 QS_DECLARE_KERNEL(void, TYPED(qs_hessenberg_pivots),
                   (const generators *m, scalar shift, scalar *pivots, scalar *states));
 
-/* Whether a shift, on the scale of a tame matrix of this magnitude, leaves nothing of that matrix. */
+/* Whether a shift, on the scale of a working matrix of this magnitude, leaves nothing of that matrix. */
 static inline bool shift_drowns_matrix(scalar shift, double matrix_magnitude) {
     return matrix_magnitude == 0 || magnitude(shift) > 0x1p480;
 }

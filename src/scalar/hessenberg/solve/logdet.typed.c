@@ -16,8 +16,8 @@ static double find_pivots(const qs_hessenberg_arrays *arrays, scalar shift, scal
     return smallest;
 }
 
-/* Fills the pivots of 2^-exponent (H - shift I), and returns their smallest magnitude. The tame matrix comes
- * first. Where a pivot is so small that underflow may have touched it, the caller's own numbers can do
+/* Fills the pivots of 2^-exponent (H - shift I), and returns their smallest magnitude. The working matrix
+ * comes first. Where a pivot is so small that underflow may have touched it, the caller's own numbers can do
  * better. */
 static double best_pivots(const qsep_hessenberg *matrix, scalar shift, scalar *pivots, int *exponent) {
     const scalar scaled = times_power_of_two(shift, -matrix->block->exponent);

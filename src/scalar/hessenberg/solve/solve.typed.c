@@ -10,11 +10,11 @@
 enum { FEWEST_IN_LANES = 3, MOST_REFINEMENTS = 5, SMALL_Y_EXPONENT = -850 };
 
 typedef struct {
-    const qsep_matrix *tame;
-    generators m; /* of `tame`, which is 2^-exponent times the caller's matrix */
+    const qsep_matrix *working;
+    generators m; /* of `working`, which is 2^-exponent times the caller's matrix */
     int exponent;
     double tolerance;
-    double off_diagonal; /* a lower bound on the norm of that part of `tame`, or zero until it is needed */
+    double off_diagonal; /* a lower bound on the norm of that part of `working`, or zero until it is needed */
     scalar *work;
     scalar *spare; /* 3n, once a system is solved again */
 } solver;
@@ -27,7 +27,7 @@ typedef struct {
 
 static verdict judge(const solver *s, const shifted_system *system) {
     const double norm =
-        qs_larger(qs_larger(system->norm, s->off_diagonal), s->tame->magnitude - modulus(system->shift));
+        qs_larger(qs_larger(system->norm, s->off_diagonal), s->working->magnitude - modulus(system->shift));
     if (!isfinite(system->residual))
         return (verdict){QSEP_OUT_OF_RANGE, 0, 0, -1};
     if (system->y_size == 0)
@@ -122,7 +122,7 @@ static qsep_status prepare_second_attempts(solver *s, qsep_error *error) {
         return qs_no_memory(error);
     double norm;
     const qs_fpmode exact = qs_fpmode_flush();
-    const qsep_status status = TYPED(qs_norm_estimate)(s->tame, QSEP_ADJOINT, &norm, error);
+    const qsep_status status = TYPED(qs_norm_estimate)(s->working, QSEP_ADJOINT, &norm, error);
     qs_fpmode_set(exact);
     if (status == QSEP_OK)
         s->off_diagonal = norm - (QS_COMPLEX ? M_SQRT2 : 1) * largest_magnitude(s->m.n, s->m.d);
@@ -134,7 +134,7 @@ static qsep_status prepare_second_attempts(solver *s, qsep_error *error) {
 static qsep_status finish(solver *s, int64_t j, scalar shift, const shifted_system *system, verdict *v,
                           qsep_error *error) {
     const int64_t n = s->m.n;
-    const bool drowned = shift_drowns_matrix(system->shift, s->tame->magnitude);
+    const bool drowned = shift_drowns_matrix(system->shift, s->working->magnitude);
     *v = judge(s, system);
     if (!drowned && (v->status == QSEP_OK || v->status == QSEP_ILL_CONDITIONED) &&
         system->y_size > 0x1p-300 && system->y_size < 0x1p300) {
@@ -246,7 +246,7 @@ static qsep_status solve(const qsep_hessenberg *matrix, const scalar *shifts, vi
         return qs_invalid(error, "x", "x and y must not overlap");
     qsep_hessenberg *copy;
     QS_TRY(TYPED(qs_hessenberg_typed)(&matrix, &copy, error));
-    solver s = {.tame = qs_working(matrix->block),
+    solver s = {.working = qs_working(matrix->block),
                 .m = generators_of(&matrix->working),
                 .exponent = matrix->block->exponent,
                 .tolerance = (32 + 4 * sqrt((double)x.rows)) * QS_ROUNDOFF};

@@ -116,8 +116,8 @@ Test(stable, both_sides_of_the_lapack_crossover) {
 
 Test(stable, more_columns_than_one_panel) {
     FOR_EACH_TYPE(type) {
-        check_matrix(random_matrix(type, uniform_layout(20, 1, 2, 2), 0), 2 * QS_STABLE_COLUMNS + 1, false);
-        check_matrix(random_matrix(type, random_layout(10, 3, 4), 0), 2 * QS_STABLE_COLUMNS + 1, false);
+        check_matrix(random_matrix(type, uniform_layout(20, 1, 2, 2), 0), 2 * QS_ULV_COLUMNS + 1, false);
+        check_matrix(random_matrix(type, random_layout(10, 3, 4), 0), 2 * QS_ULV_COLUMNS + 1, false);
     }
 }
 
@@ -191,8 +191,8 @@ Test(stable, zero_pivot_gives_a_null_vector) {
         qsep_factor *factor = stable_factor(matrix);
         cr_assert(factor->singular);
         double *x = real_parts(n, random_array(QSEP_REAL, n));
-        qs_stable_solve_d(factor, QSEP_NO_TRANSPOSE, 1, x, n, x, n,
-                          scratch(qs_stable_workspace(factor), sizeof *x));
+        qs_ulv_solve_d(factor, QSEP_NO_TRANSPOSE, 1, x, n, x, n,
+                       scratch(qs_ulv_workspace(factor), sizeof *x));
         cr_assert(isfinite(x[0]) && fabs(x[0]) > 1e12);
         for (int64_t i = 0; i < n; i++)
             assert_at_most(fabs(x[i] / x[0] - (double[]){1, 0, -1, 0}[i % 4]), 1e-12);
@@ -215,13 +215,13 @@ Test(stable, zero_matrix_is_singular) {
 Test(stable, refactoring_keeps_storage_of_the_same_shape) {
     qsep_matrix *singular = tridiagonal(21, 1, 0, 1);
     qsep_factor *factor = stable_factor(singular);
-    const void *records = factor->stable->records;
+    const void *records = factor->ulv->records;
     qsep_matrix *others[] = {tridiagonal(21, 1, 0.3, 1),
                              random_matrix(QSEP_COMPLEX, random_layout(9, 3, 3), 0),
                              random_band(QSEP_REAL, 50, 2, 7, 0)};
     for (int i = 0; i < 3; i++) {
         assert_ok(qsep_refactorize(factor, others[i], &error));
-        cr_assert(i > 0 || factor->stable->records == records);
+        cr_assert(i > 0 || factor->ulv->records == records);
         check_solves(factor, dense_of(others[i]), 1);
         qsep_matrix_free(others[i]);
     }
