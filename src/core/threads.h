@@ -1,40 +1,17 @@
-/* OpenMP threads, or one thread in a build without them. */
-#ifndef QS_BLOCK_SPECTRUM_THREADS_H
-#define QS_BLOCK_SPECTRUM_THREADS_H
+/* The library's one thread loop: OpenMP threads, or the calling thread in a build without them. */
+#ifndef QS_CORE_THREADS_H
+#define QS_CORE_THREADS_H
 
-#include "core/dispatch.h"
-#include "core/memory.h"
-
-#ifdef _OPENMP
-#include <omp.h>
-
-#define QS_PARALLEL_FOR(threads)                                                                             \
-    (void)(threads); /* the static analyzer does not see the use in the pragma */                            \
-    _Pragma(QS_STRINGIZE(omp parallel for schedule(dynamic) num_threads(threads)))
+#include <stdint.h>
 
 /* The threads to use for `jobs` jobs when `asked` for so many; 0 asks for the default. */
-static inline int qs_team_size(int asked, int64_t jobs) {
-    const int64_t allowed =
-        asked > 0 ? qs_min(asked, 4 * (int64_t)omp_get_num_procs()) : omp_get_max_threads();
-    return (int)qs_max(qs_min(allowed, jobs), 1);
-}
+int qs_team_size(int asked, int64_t jobs);
 
-static inline int64_t qs_team_member(void) {
-    return omp_get_thread_num();
-}
+/* `worker` is below the number of threads, and no two jobs have it at once: it can index a workspace. */
+typedef void qs_job(void *context, int64_t job, int worker);
 
-#else
-
-#define QS_PARALLEL_FOR(threads) (void)(threads);
-
-static inline int qs_team_size(int asked, int64_t jobs) {
-    return (void)asked, (void)jobs, 1;
-}
-
-static inline int64_t qs_team_member(void) {
-    return 0;
-}
-
-#endif
+/* Runs the jobs 0 <= job < jobs in any order, on at most `threads` threads. Each thread works in the caller's
+ * floating-point mode, and gets its own back afterwards. With fewer than two threads or jobs it is a loop. */
+void qs_run_jobs(int threads, int64_t jobs, qs_job *run, void *context);
 
 #endif

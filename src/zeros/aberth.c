@@ -65,7 +65,7 @@ static bool step_is_last(const iteration *it, const qs_sample *s, double length,
     const double fraction = length / s->gap, previous = it->field.zeros.errors[s->self];
     if (fraction < it->options->coarse && length < previous / 4)
         return true;
-    if (it->sweep == 0 && !it->options->hasty)
+    if (it->sweep == 0 && !it->options->first_step_may_stop)
         return false;
     return fraction < 0x1p-10 && length * fraction <= wanted &&
            (length < previous / 256 || length > previous);

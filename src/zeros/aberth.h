@@ -48,7 +48,7 @@ typedef struct {
     /* If positive, a value also stops once its step is below this fraction of the distance to the others:
      * for values that only start another iteration. */
     double coarse;
-    bool hasty; /* a tiny first step may be the last: for a caller that checks the values afterwards */
+    bool first_step_may_stop; /* if it is tiny: for a caller that checks the values afterwards */
     /* If positive, the first sweep evaluates this far from each start, for an f that is inaccurate at the
      * starts themselves. A start that this shows to be a zero stays, and if it is alone its error is zero. */
     double offset;

@@ -1,10 +1,7 @@
 #include "zeros/field.h"
 
 #include "core/memory.h"
-
-#ifdef _OPENMP
-#include <omp.h>
-#endif
+#include "core/threads.h"
 
 /* From this many zeros on, the sums are worth sharing among threads. */
 enum { LARGE_FIELD = 4096 };
@@ -30,11 +27,19 @@ void qs_field_close(qs_field *field) {
     qs_free(field->re);
 }
 
-static void sample_batch(const qs_field *field, int64_t first, int64_t end, int sweep, int thread) {
-    qs_sample *samples = field->samples + first;
+typedef struct {
+    const qs_field *field;
+    int64_t count;
+    int sweep;
+} request;
+
+static void sample_batch(void *context, int64_t job, int thread) {
+    const request *r = context;
+    const qs_field *field = r->field;
+    qs_sample *samples = field->samples + job * QS_BATCH;
     qs_batch batch;
-    batch.count = (int)qs_min(end - first, QS_BATCH);
-    batch.sweep = sweep;
+    batch.count = (int)qs_min(r->count - job * QS_BATCH, QS_BATCH);
+    batch.sweep = r->sweep;
     batch.thread = thread;
     for (int i = 0; i < QS_BATCH; i++) {
         const qsep_complex point = samples[qs_min(i, batch.count - 1)].point;
@@ -51,28 +56,8 @@ static void sample_batch(const qs_field *field, int64_t first, int64_t end, int 
     }
 }
 
-#ifdef _OPENMP
-static void sample_in_parallel(const qs_field *field, int64_t count, int sweep) {
-    const qs_fpmode mode = qs_fpmode_exact();
-    qs_fpmode_set(mode);
-#pragma omp parallel num_threads(field->f->threads)
-    {
-        const qs_fpmode own = qs_fpmode_set(mode);
-#pragma omp for schedule(dynamic) nowait
-        for (int64_t first = 0; first < count; first += QS_BATCH)
-            sample_batch(field, first, count, sweep, omp_get_thread_num());
-        qs_fpmode_set(own);
-    }
-}
-#endif
-
 bool qs_field_sample(const qs_field *field, int64_t count, int sweep) {
-#ifdef _OPENMP
-    if (field->f->threads > 1 && count > QS_BATCH)
-        sample_in_parallel(field, count, sweep);
-    else
-#endif
-        for (int64_t first = 0; first < count; first += QS_BATCH)
-            sample_batch(field, first, count, sweep, 0);
+    request r = {field, count, sweep};
+    qs_run_jobs(field->f->threads, (count + QS_BATCH - 1) / QS_BATCH, sample_batch, &r);
     return field->zeros.count >= LARGE_FIELD;
 }

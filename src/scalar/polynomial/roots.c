@@ -1,10 +1,7 @@
 /* The public call: takes off the exact zero roots, solves each band, and arranges the results. */
 #include "core/memory.h"
+#include "core/threads.h"
 #include "scalar/polynomial/results.h"
-
-#ifdef _OPENMP
-#include <omp.h>
-#endif
 
 const char *qsep_roots_method_name(qsep_roots_method method) {
     static const char *const names[] = {"auto", "dqds", "aberth"};
@@ -22,12 +19,7 @@ typedef struct {
 
 /* Below this degree, threads cost more than they save. */
 static int thread_count(const task *t) {
-#ifdef _OPENMP
-    if (t->series.degree >= 2048)
-        return t->options.threads ? (int)qs_min(t->options.threads, omp_get_num_procs())
-                                  : omp_get_max_threads();
-#endif
-    return (void)t, 1;
+    return t->series.degree < 2048 ? 1 : qs_team_size(t->options.threads, t->series.degree / QS_BATCH);
 }
 
 static bool allocate(task *t) {

@@ -16,8 +16,10 @@ static qsep_status iterate(qs_solver *s, void (*evaluate)(void *, qs_batch *), q
                            .threads = s->threads,
                            .real = plain && s->p->real,
                            .resolution = QS_ROUNDOFF * qs_polynomial_floor(s->p) * (plain ? 0x1p32 : 1)};
-    const qs_aberth_options options = {
-        .max_sweeps = plain ? 200 : 400, .coarse = plain ? 0x1p-16 : 0, .hasty = plain, .progress = progress};
+    const qs_aberth_options options = {.max_sweeps = plain ? 200 : 400,
+                                       .coarse = plain ? 0x1p-16 : 0,
+                                       .first_step_may_stop = plain,
+                                       .progress = progress};
     qs_aberth_work work = {0};
     const qsep_status status = qs_aberth(&f, &options, s->zeros, &work, error);
     s->report->evaluations += work.evaluations;

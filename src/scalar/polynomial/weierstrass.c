@@ -1,5 +1,6 @@
 /* The Weierstrass corrections, with bounds on their errors. */
 #include "core/memory.h"
+#include "core/threads.h"
 #include "scalar/polynomial/evaluate/evaluate.h"
 #include "scalar/polynomial/solve.h"
 
@@ -24,8 +25,19 @@ static qs_node node_of(const qs_polynomial *p, const qs_values *values, const qs
                                       : unknown;
 }
 
-static void correct_batch(const qs_solver *s, double extent, int64_t first, int64_t end) {
-    const int count = (int)qs_min(end - first, QS_BATCH);
+/* The values whose indices are s->indices[first] up to s->indices[end]. */
+typedef struct {
+    const qs_solver *s;
+    double extent;
+    int64_t first, end;
+} stretch;
+
+static void correct_batch(void *context, int64_t job, int worker) {
+    (void)worker;
+    const stretch *part = context;
+    const qs_solver *s = part->s;
+    const int64_t first = part->first + job * QS_BATCH;
+    const int count = (int)qs_min(part->end - first, QS_BATCH);
     int64_t own[QS_BATCH];
     for (int i = 0; i < QS_BATCH; i++)
         own[i] = s->indices[first + qs_min(i, count - 1)];
@@ -33,25 +45,9 @@ static void correct_batch(const qs_solver *s, double extent, int64_t first, int6
     qs_values values, products;
     qs_gather(s->zeros.values, own, count, &batch);
     qs_evaluate(s->p, &batch, &values);
-    QS_DISPATCH(qs_node_products)(s->zeros.count, s->zeros.values, extent, &batch, own, &products);
+    QS_DISPATCH(qs_node_products)(s->zeros.count, s->zeros.values, part->extent, &batch, own, &products);
     for (int i = 0; i < count; i++)
         s->nodes[own[i]] = node_of(s->p, &values, &products, i);
-}
-
-static void correct_stretch(const qs_solver *s, double extent, int64_t first, int64_t end) {
-#ifdef _OPENMP
-    if (s->threads > 1) {
-#pragma omp parallel for num_threads(s->threads) schedule(dynamic)
-        for (int64_t at = first; at < end; at += QS_BATCH) {
-            const qs_fpmode own = qs_fpmode_flush();
-            correct_batch(s, extent, at, end);
-            qs_fpmode_set(own);
-        }
-        return;
-    }
-#endif
-    for (int64_t at = first; at < end; at += QS_BATCH)
-        correct_batch(s, extent, at, end);
 }
 
 qsep_status qs_weierstrass(qs_solver *s, bool symmetric, qs_progress progress, qsep_error *error) {
@@ -65,7 +61,8 @@ qsep_status qs_weierstrass(qs_solver *s, bool symmetric, qs_progress progress, q
     }
     for (int64_t first = 0; first < count; first += STRETCH) {
         QS_TRY(qs_progress_report(progress, (double)first / (double)count, error));
-        correct_stretch(s, extent, first, qs_min(first + STRETCH, count));
+        stretch part = {s, extent, first, qs_min(first + STRETCH, count)};
+        qs_run_jobs(s->threads, (part.end - first + QS_BATCH - 1) / QS_BATCH, correct_batch, &part);
     }
     s->report->evaluations += count;
 

@@ -86,7 +86,7 @@ static qsep_status iterate(finisher *x, bool first) {
     const double scale = x->section.whole->scale;
     const qs_aberth_options options = {
         .max_sweeps = x->section.pivoted ? PIVOTED_SWEEPS : FAST_SWEEPS + (int)qs_min(zeros.count / 8, 1000),
-        .hasty = first,
+        .first_step_may_stop = first,
         .offset = first ? QS_EIG_OFFSET * scale : 0,
         .progress = next_stage(x)};
     uint8_t *settled = qs_alloc(zeros.count, 1);

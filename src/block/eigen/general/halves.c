@@ -5,7 +5,8 @@
 enum {
     COARSE_SWEEPS = 40,
     SHARED_ROWS = 1500, /* threads share a section of this size; smaller ones are shared out whole */
-    GROUP_ROWS = 8192   /* of small sections, between two reports of progress */
+    GROUP_ROWS = 8192,  /* of small sections, between two reports of progress */
+    MOST_JOBS = 64      /* in such a group: a tiny section costs less than handing it out */
 };
 
 typedef struct {
@@ -39,7 +40,7 @@ static qsep_status merge(const tree *t, int64_t index, int thread, int threads, 
     const qs_function f = qs_section_function(&section, threads);
     const qs_aberth_options options = {.max_sweeps = COARSE_SWEEPS,
                                        .coarse = 0x1p-5,
-                                       .hasty = true,
+                                       .first_step_may_stop = true,
                                        .offset = QS_EIG_OFFSET * t->whole->scale,
                                        .progress = progress};
     qs_aberth_work work = {0};
@@ -56,24 +57,21 @@ static qsep_status merge(const tree *t, int64_t index, int thread, int threads, 
     return QSEP_OK;
 }
 
-/* Sections first <= index < end, each on one thread. Only memory can fail. */
-static qsep_status merge_side_by_side(const tree *t, int64_t first, int64_t end, int64_t *swept,
-                                      qsep_error *error) {
-    const int64_t jobs = qs_min(end - first, 64);
-    _Atomic int64_t total = 0;
-    atomic_bool failed = false;
-    QS_PARALLEL_FOR(t->whole->threads)
-    for (int64_t job = 0; job < jobs; job++) {
-        const qs_fpmode own = qs_fpmode_flush();
-        int64_t rows = 0;
-        for (int64_t index = first + job; index < end; index += jobs)
-            if (merge(t, index, (int)qs_team_member(), 1, (qs_progress){0}, &rows, NULL) != QSEP_OK)
-                failed = true;
-        total += rows;
-        qs_fpmode_set(own);
-    }
-    *swept += total;
-    return failed ? qs_no_memory(error) : QSEP_OK;
+/* Sections first <= index < end, each merged on one thread. Only memory can fail. */
+typedef struct {
+    const tree *t;
+    int64_t first, end, jobs;
+    _Atomic int64_t swept;
+    atomic_bool failed;
+} section_group;
+
+static void merge_share(void *context, int64_t job, int worker) {
+    section_group *group = context;
+    int64_t rows = 0;
+    for (int64_t index = group->first + job; index < group->end; index += group->jobs)
+        if (merge(group->t, index, worker, 1, (qs_progress){0}, &rows, NULL) != QSEP_OK)
+            group->failed = true;
+    group->swept += rows;
 }
 
 static qsep_status merge_level(const tree *t, qs_progress progress, int64_t *swept, qsep_error *error) {
@@ -88,7 +86,11 @@ static qsep_status merge_level(const tree *t, qs_progress progress, int64_t *swe
             QS_TRY(merge(t, first, 0, t->whole->threads, stage, swept, error));
         } else {
             QS_TRY(qs_progress_report(stage, 0, error));
-            QS_TRY(merge_side_by_side(t, first, end, swept, error));
+            section_group small = {t, first, end, qs_min(end - first, MOST_JOBS), 0, false};
+            qs_run_jobs(t->whole->threads, small.jobs, merge_share, &small);
+            if (small.failed)
+                return qs_no_memory(error);
+            *swept += small.swept;
         }
     }
     return QSEP_OK;

@@ -47,8 +47,20 @@ static qs_count_function *choose(const qs_counter *counter, bool doubled) {
     return QS_DISPATCH(qs_count_tridiagonal);
 }
 
-static void probe_batch(const qs_prober *prober, qs_span span, bool doubled, int64_t count,
-                        qs_sample *samples) {
+/* Samples to be taken in batches of `width`. */
+typedef struct {
+    const qs_prober *prober;
+    qs_span span;
+    bool doubled;
+    int64_t width, count;
+    qs_sample *samples;
+} batch_list;
+
+static void probe_batch(void *context, int64_t job, int worker) {
+    const batch_list *list = context;
+    const qs_prober *prober = list->prober;
+    const int64_t count = qs_min(list->width, list->count - job * list->width);
+    qs_sample *samples = list->samples + job * list->width;
     qs_shifts batch;
     batch.used = count;
     batch.pushed = false;
@@ -58,9 +70,9 @@ static void probe_batch(const qs_prober *prober, qs_span span, bool doubled, int
         batch.push[i] = sample->push;
         batch.pushed |= sample->push != 0;
     }
-    double *work = (double *)prober->work + qs_team_member() * workspace(&prober->counter);
+    double *work = (double *)prober->work + worker * workspace(&prober->counter);
     const qs_fpmode mode = qs_fpmode_flush();
-    choose(&prober->counter, doubled)(&prober->counter, span, &batch, work);
+    choose(&prober->counter, list->doubled)(&prober->counter, list->span, &batch, work);
     for (int64_t i = 0; i < count; i++) {
         const bool sound = isfinite(batch.mantissa[i]);
         const double mantissa = qs_larger(fabs(batch.mantissa[i]), DBL_MIN);
@@ -88,9 +100,9 @@ qsep_status qs_probe(qs_prober *prober, qs_span span, bool doubled, int64_t coun
         width * prober->threads * (int64_t)(1 + 4e8 / cost); /* between reports of progress */
     for (int64_t done = 0; done < count; done += slab) {
         const int64_t end = qs_min(done + slab, count), batches = (end - done + width - 1) / width;
-        QS_PARALLEL_FOR(qs_team_size(prober->threads, cost * (double)batches < 1e6 ? 1 : batches))
-        for (int64_t first = done; first < end; first += width)
-            probe_batch(prober, span, doubled, qs_min(width, end - first), samples + first);
+        batch_list list = {prober, span, doubled, width, end - done, samples + done};
+        qs_run_jobs(qs_team_size(prober->threads, cost * (double)batches < 1e6 ? 1 : batches), batches,
+                    probe_batch, &list);
         prober->sweeps += share * (double)(end - done);
         const double fraction = -expm1(-2 * prober->sweeps / prober->expected_sweeps);
         QS_TRY(qs_progress_report(prober->progress, fraction, prober->error));

@@ -113,18 +113,29 @@ static int64_t work(job *j, worker *w, int64_t quota) {
     return done;
 }
 
+typedef struct {
+    job *j;
+    worker *workers;
+    int64_t quota;
+    atomic_llong done;
+} rounds;
+
+static void work_round(void *context, int64_t index, int thread) {
+    (void)thread;
+    rounds *r = context;
+    atomic_fetch_add(&r->done, work(r->j, &r->workers[index], r->quota));
+}
+
 /* The workers pause after each round, so that the calling thread can report progress. */
 static qsep_status run_rounds(job *j, int threads, worker *workers, qsep_error *error) {
     const int64_t count = j->request->count, widest = qs_widest(j->matrix);
     const int64_t quota = 1 + qs_min(63, (1 << 20) / qs_size_mul(j->matrix->size, widest * widest));
-    for (atomic_llong done = 0; done < count;) {
-        QS_PARALLEL_FOR(threads)
-        for (int t = 0; t < threads; t++)
-            atomic_fetch_add(&done, work(j, &workers[t], quota));
+    for (rounds r = {j, workers, quota, 0}; r.done < count;) {
+        qs_run_jobs(threads, threads, work_round, &r);
         for (int t = 0; t < threads; t++)
             if (workers[t].status != QSEP_OK)
                 return qs_fail(error, workers[t].status, NULL, "%s", workers[t].finder.error.message);
-        QS_TRY(qs_progress_report(j->request->progress, (double)done / (double)count, error));
+        QS_TRY(qs_progress_report(j->request->progress, (double)r.done / (double)count, error));
     }
     return QSEP_OK;
 }
