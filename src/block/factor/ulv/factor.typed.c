@@ -64,7 +64,7 @@ qs_determinant TYPED(qs_ulv_determinant)(const qsep_factor *factor) {
     for (const qs_run *run = ulv->runs; run < ulv->runs + ulv->run_count; run++) {
         const qs_step step = run->step;
         const int64_t length = qs_record_length(step), eliminated = step.size - step.kept;
-        const scalar *record = (const scalar *)stable->records + run->offset;
+        const scalar *record = (const scalar *)ulv->records + run->offset;
         for (int64_t j = 0; j < step.kept; j++)
             phase *= reflector_phase(run->count, record + qs_staircase(step.size, j), length);
         for (int64_t j = 0; j < eliminated; j++) {

@@ -83,7 +83,7 @@ qsep_status qs_ulv_plan(const qsep_matrix *matrix, int64_t row_order, struct qs_
 }
 
 void qs_ulv_free(struct qs_ulv *ulv) {
-    if (!stable)
+    if (!ulv)
         return;
     qs_free(ulv->runs);
     qs_free(ulv->records);
