@@ -2,7 +2,7 @@
 #
 #   make demo                  a million unknowns, a race with LAPACK, eigenvalues and roots with plots
 #   make test                  the C tests on every kernel set, the examples and the Python tests
-#   make lint                  clang-format, clang-tidy, ruff and mypy
+#   make lint                  the order of the folders, clang-format, clang-tidy, ruff and mypy
 #   make bench                 the quick benchmark; its rows also go to CSV=build/bench.csv
 #   make bench FULL=1          every size
 #   make bench ONLY=roots      only these groups
@@ -44,6 +44,7 @@ bench:
 
 lint:
 	@.ci/packages build test python clang lint
+	.ci/layers.py
 	cmake --preset lint --log-level=WARNING $(CMAKE_ARGS)
 	.ci/lint_c.py build/lint --jobs $(JOBS)
 	python/check lint
