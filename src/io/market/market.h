@@ -2,7 +2,7 @@
 #ifndef QS_IO_MARKET_H
 #define QS_IO_MARKET_H
 
-#include "io/array.h"
+#include "io/text/array.h"
 #include "io/text/sink.h"
 
 typedef enum { QS_GENERAL, QS_SYMMETRIC, QS_SKEW_SYMMETRIC, QS_HERMITIAN } qs_symmetry;

@@ -3,7 +3,7 @@
 #define QS_IO_QSEP_FORMAT_H
 
 #include "block/matrix/matrix.h"
-#include "io/array.h"
+#include "io/text/array.h"
 #include "io/text/sink.h"
 
 /* The storage of one block of one generator. */

@@ -3,7 +3,7 @@
 #ifndef QS_IO_TABLE_H
 #define QS_IO_TABLE_H
 
-#include "io/array.h"
+#include "io/text/array.h"
 #include "io/text/sink.h"
 
 /* Whatever the status, release the array. */

@@ -1,7 +1,7 @@
 /* Estimates of the roots by dqds. An LR iteration can deflate numbers that are no eigenvalues, so each run is
  * judged on the polynomial, and a poor one is repeated with other first steps. */
 #include "core/memory.h"
-#include "scalar/polynomial/evaluate/evaluate.h"
+#include "scalar/polynomial/evaluate.h"
 #include "scalar/polynomial/solve.h"
 
 #include <string.h>

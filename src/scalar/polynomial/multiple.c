@@ -1,7 +1,7 @@
 /* Rounding scatters the approximations of an m-fold root over about the m-th root of the precision, but their
  * mean is well determined: around any c, the mean of (z - c)^2 p'/p on a circle is the sum of the offsets
  * from c of the roots inside. */
-#include "scalar/polynomial/evaluate/evaluate.h"
+#include "scalar/polynomial/evaluate.h"
 #include "scalar/polynomial/solve.h"
 
 typedef struct {

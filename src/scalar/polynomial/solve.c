@@ -4,7 +4,7 @@
 #include "scalar/polynomial/solve.h"
 
 #include "core/memory.h"
-#include "scalar/polynomial/evaluate/evaluate.h"
+#include "scalar/polynomial/evaluate.h"
 
 #include <string.h>
 

@@ -1,7 +1,7 @@
 /* The Weierstrass corrections, with bounds on their errors. */
 #include "core/memory.h"
 #include "core/threads.h"
-#include "scalar/polynomial/evaluate/evaluate.h"
+#include "scalar/polynomial/evaluate.h"
 #include "scalar/polynomial/solve.h"
 
 /* Points between two reports of progress. */

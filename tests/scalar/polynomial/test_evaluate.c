@@ -1,6 +1,6 @@
 /* The error bounds of the kernels, at points where the exact value is known and rounding is at its worst. */
 #include "common.h"
-#include "scalar/polynomial/evaluate/evaluate.h"
+#include "scalar/polynomial/evaluate.h"
 
 enum { M = 12 };
 

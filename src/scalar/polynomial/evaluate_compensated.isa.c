@@ -2,8 +2,8 @@
  *
  * The rounding errors of each step are found exactly and run through the same recurrence in `lo`. What is
  * lost there in step k changes the sum as a change of c_k would, so by at most that times |phi_k(z)|. */
-#include "scalar/polynomial/evaluate/doubled.h"
-#include "scalar/polynomial/evaluate/evaluate.h"
+#include "core/doubled.h"
+#include "scalar/polynomial/evaluate.h"
 
 /* With u = 2^-53, a step loses a small multiple of u^2 times this measure of its operands. */
 QS_INLINE lanes weight(doubled x) {

@@ -1,6 +1,6 @@
 /* Complex numbers and binary exponents, one in each lane. */
-#ifndef QS_POLYNOMIAL_COMPLEX_LANES_H
-#define QS_POLYNOMIAL_COMPLEX_LANES_H
+#ifndef QS_CORE_COMPLEX_LANES_H
+#define QS_CORE_COMPLEX_LANES_H
 
 #include "core/lanes.h"
 

@@ -1,6 +1,6 @@
 /* Newton corrections in working precision, with the size of the sum for an estimate of their noise. */
-#include "scalar/polynomial/evaluate/complex_lanes.h"
-#include "scalar/polynomial/evaluate/evaluate.h"
+#include "core/complex_lanes.h"
+#include "scalar/polynomial/evaluate.h"
 
 typedef struct {
     pairs value, slope;

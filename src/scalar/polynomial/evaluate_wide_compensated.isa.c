@@ -4,8 +4,8 @@
  * and the next coefficient is about one. Nothing overflows, and a floor under each step's error covers all
  * that underflows. With u = 2^-53, a step on renormalised operands loses less than 128 u^2 times the sum of
  * the sizes of its products and its coefficient. */
-#include "scalar/polynomial/evaluate/doubled.h"
-#include "scalar/polynomial/evaluate/evaluate.h"
+#include "core/doubled.h"
+#include "scalar/polynomial/evaluate.h"
 
 #define FLOOR 0x1p-400
 

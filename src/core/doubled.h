@@ -3,7 +3,7 @@
 #ifndef QS_POLYNOMIAL_DOUBLED_H
 #define QS_POLYNOMIAL_DOUBLED_H
 
-#include "scalar/polynomial/evaluate/complex_lanes.h"
+#include "core/complex_lanes.h"
 
 #if defined(__FMA__) || defined(__aarch64__)
 

@@ -1,4 +1,4 @@
-#include "io/array.h"
+#include "io/text/array.h"
 
 #include <stdio.h>
 

@@ -1,5 +1,5 @@
 /* Picks the kernel: the fast ones where they are in range, and the wide one elsewhere. */
-#include "scalar/polynomial/evaluate/evaluate.h"
+#include "scalar/polynomial/evaluate.h"
 
 static void pad(qs_batch *batch) {
     for (int i = batch->count; i < QS_BATCH; i++) {

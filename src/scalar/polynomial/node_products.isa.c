@@ -1,7 +1,7 @@
 /* The denominators of the Weierstrass corrections: products of the distances between nodes. */
+#include "core/complex_lanes.h"
 #include "core/memory.h"
-#include "scalar/polynomial/evaluate/complex_lanes.h"
-#include "scalar/polynomial/evaluate/evaluate.h"
+#include "scalar/polynomial/evaluate.h"
 
 typedef struct {
     pairs z, product;
