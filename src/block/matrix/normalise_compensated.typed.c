@@ -4,33 +4,16 @@
  *
  * Only a', q' and p' are rounded, and they do not cancel. */
 #include "block/matrix/normalise.h"
+#include "core/doubled.h"
 
-/* The number high + low. */
-typedef struct {
-    scalar high, low;
-} doubled;
+typedef TYPED(doubled) doubled;
 
-static doubled exact_sum(scalar x, scalar y) {
-    const scalar sum = x + y, from_y = sum - x;
-    return (doubled){sum, (x - (sum - from_y)) + (y - from_y)};
-}
+/* A row that shrinks by this factor, a few roundings of doubled precision, lies in the span of the others. */
+static const double dependent = 0x1p-100;
 
 /* sum + x y */
-static doubled add_real_multiple(doubled sum, doubled x, double y) {
-    const scalar product = x.high * y;
-    const scalar lost =
-        make_scalar(fma(real_part(x.high), y, -real_part(product)),
-                    QS_COMPLEX ? fma(imaginary_part(x.high), y, -imaginary_part(product)) : 0);
-    const doubled leading = exact_sum(sum.high, product);
-    return exact_sum(leading.high, leading.low + sum.low + (lost + x.low * y));
-}
-
 static doubled add_multiple(doubled sum, doubled x, scalar y) {
-    sum = add_real_multiple(sum, x, real_part(y));
-#if QS_COMPLEX
-    sum = add_real_multiple(sum, (doubled){times(I, x.high), times(I, x.low)}, imaginary_part(y));
-#endif
-    return sum;
+    return TYPED(doubled_renormalise)(TYPED(doubled_add)(sum, TYPED(doubled_times)(y, x)));
 }
 
 /* Row i of x T. T has `order` rows of that length, and is lower triangular. */
@@ -46,7 +29,7 @@ static void multiply_row(view x, int64_t i, const doubled *t, doubled *row) {
 static double norm_of(int64_t length, const doubled *row) {
     double sum = 0;
     for (int64_t j = 0; j < length; j++)
-        sum += squared_modulus(row[j].high);
+        sum += squared_modulus(row[j].hi);
     return sqrt(sum);
 }
 
@@ -57,7 +40,7 @@ static void project(int64_t length, doubled *rows, int64_t i, doubled *weights) 
         const doubled *earlier = rows + l * length;
         scalar weight = 0;
         for (int64_t j = 0; j < length; j++)
-            weight += times(row[j].high, conjugate(earlier[j].high));
+            weight += times(row[j].hi, conjugate(earlier[j].hi));
         for (int64_t j = 0; j < length; j++)
             row[j] = add_multiple(row[j], earlier[j], -weight);
         weights[l] = add_multiple(weights[l], (doubled){1, 0}, weight);
@@ -69,7 +52,7 @@ static void project(int64_t length, doubled *rows, int64_t i, doubled *weights) 
 static void orthonormalise(int64_t length, doubled *rows, int64_t i, doubled *weights) {
     doubled *row = rows + i * length;
     double norm = norm_of(length, row), before = INFINITY;
-    const double negligible = 0x1p-100 * norm;
+    const double negligible = dependent * norm;
     while (norm > negligible && norm < before / 2) {
         project(length, rows, i, weights);
         before = norm;
@@ -77,7 +60,7 @@ static void orthonormalise(int64_t length, doubled *rows, int64_t i, doubled *we
     }
     const double scale = norm > negligible ? 1 / norm : 0;
     for (int64_t j = 0; j < length; j++)
-        row[j] = add_real_multiple((doubled){0, 0}, row[j], scale);
+        row[j] = add_multiple((doubled){0, 0}, row[j], scale);
     if (scale > 0)
         weights[i] = (doubled){norm, -fma(norm, scale, -1) * norm};
 }
@@ -89,7 +72,7 @@ static void normalise_block(const qs_block *x, const qs_block *out, const double
     for (int64_t i = 0; i < x->m; i++) {
         multiply_row(x->p, i, t, rows);
         for (int64_t j = 0; j < before; j++)
-            *view_at(out->p, i, j) = rows[j].high;
+            *view_at(out->p, i, j) = rows[j].hi;
     }
     for (int64_t i = 0; i < after; i++) {
         doubled *row = rows + i * length;
@@ -100,7 +83,7 @@ static void normalise_block(const qs_block *x, const qs_block *out, const double
             next[i * after + j] = (doubled){0, 0};
         orthonormalise(length, rows, i, next + i * after);
         for (int64_t j = 0; j < length; j++)
-            *(j < before ? view_at(out->a, i, j) : view_at(out->q, i, j - before)) = row[j].high;
+            *(j < before ? view_at(out->a, i, j) : view_at(out->q, i, j - before)) = row[j].hi;
     }
 }
 

@@ -1,7 +1,7 @@
 /* dqds on positive tridiagonal factors (Fernando and Parlett). While the shifts stay below the smallest
  * eigenvalue every number stays positive, and each step moves each eigenvalue by a few relative roundings. */
+#include "core/doubled.h"
 #include "core/memory.h"
-#include "core/number.h"
 #include "core/progress.h"
 
 #include <qsep/hessenberg.h>
@@ -19,10 +19,10 @@ typedef struct {
     double s, d;
 } row;
 
-/* Rows first <= k < end, whose shifts so far add up to high + low. */
+/* Rows first <= k < end, whose shifts so far add up to `total`. */
 typedef struct {
     int64_t first, end;
-    double high, low;
+    doubled_d total;
 } part;
 
 /* Laguerre's lower bound on the smallest eigenvalue, from the traces of (LU)^-1 and (LU)^-2, in units of the
@@ -87,12 +87,6 @@ static void turn_if_ascending(int64_t n, row *x) {
     }
 }
 
-static void add_shift(part *p, double sigma) {
-    const double sum = p->high + sigma;
-    p->low += p->high > sigma ? (p->high - sum) + sigma : (sigma - sum) + p->high;
-    p->high = sum;
-}
-
 typedef struct {
     row *rows, *spare;
     part *parts; /* a stack */
@@ -107,15 +101,15 @@ static void advance(iteration *it) {
     double sigma = laguerre_shift(n, x);
     int64_t split;
     for (int attempt = 0;; attempt++) {
-        if (attempt > 2 || sigma < QS_ROUNDOFF * p->high / 2)
+        if (attempt > 2 || sigma < QS_ROUNDOFF * p->total.hi / 2)
             sigma = 0;
         it->steps++;
-        if (step(n, x, sigma, p->high, it->spare, &split))
+        if (step(n, x, sigma, p->total.hi, it->spare, &split))
             break;
         sigma *= attempt == 0 ? 1 - 0x1p-20 : 0.5;
     }
     memcpy(x, it->spare, (size_t)n * sizeof *x);
-    add_shift(p, sigma);
+    p->total = doubled_plus_d(p->total, sigma);
     if (split >= 0) {
         p[1] = *p;
         p[1].first = p->end = p->first + split + 1;
@@ -130,8 +124,8 @@ static qsep_status iterate(iteration *it, int64_t n, qs_progress progress, doubl
     while (it->waiting > 0) {
         part *p = it->parts + it->waiting - 1;
         const row *last = it->rows + p->end - 1;
-        if (p->end - p->first == 1 || last[-1].s <= negligible * (p->high + last->d)) {
-            values[--p->end] = p->high + (p->low + last->d);
+        if (p->end - p->first == 1 || last[-1].s <= negligible * (p->total.hi + last->d)) {
+            values[--p->end] = p->total.hi + (p->total.lo + last->d);
             const double left = (double)p->end / (double)n;
             if (p->end % 64 == 0)
                 QS_TRY(qs_progress_report(progress, 1 - left * left, error));
@@ -174,7 +168,7 @@ static qsep_status solve(int64_t n, const double *s, const double *d, qs_progres
     qsep_status status = it.rows && it.parts ? QSEP_OK : qs_no_memory(error);
     if (status == QSEP_OK) {
         it.spare = it.rows + n;
-        it.parts[0] = (part){0, n, 0, 0};
+        it.parts[0] = (part){0, n, {0, 0}};
         for (int64_t k = 0; k < n; k++)
             it.rows[k] = (row){k < n - 1 ? ldexp(s[k], exponent) : 0, ldexp(d[k], exponent)};
         status = iterate(&it, n, progress, values, error);

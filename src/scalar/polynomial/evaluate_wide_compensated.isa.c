@@ -4,6 +4,7 @@
  * and the next coefficient is about one. Nothing overflows, and a floor under each step's error covers all
  * that underflows. With u = 2^-53, a step on renormalised operands loses less than 128 u^2 times the sum of
  * the sizes of its products and its coefficient. */
+#define QS_DOUBLED_LANES
 #include "core/doubled.h"
 #include "scalar/polynomial/evaluate.h"
 
@@ -32,7 +33,7 @@ QS_INLINE lanes advance(frame *f, lane_mask magnitude, qs_wide c, pairs *term) {
     return power_of_two(carried - f->exponent);
 }
 
-static void store(const frame *f, doubled value, doubled slope, lanes size, qs_values *values, int at) {
+static void store(const frame *f, doubled_z value, doubled_z slope, lanes size, qs_values *values, int at) {
     pairs_store(values->re + at, values->im + at, pairs_add(value.hi, value.lo));
     pairs_store(values->slope_re + at, values->slope_im + at, pairs_add(slope.hi, slope.lo));
     lanes_store(values->error + at, size * QS_WIDE_ERROR);
@@ -44,14 +45,15 @@ static void store(const frame *f, doubled value, doubled slope, lanes size, qs_v
 static void horner(const qs_polynomial *p, pairs z, qs_values *values, int at) {
     frame f = frame_at(z, 0x1p-1000);
     const lanes modulus = lanes_sqrt(pairs_square(f.w));
-    doubled value = {0}, slope = {0};
+    doubled_z value = {0}, slope = {0};
     lanes size = lanes_all(1);
     for (int64_t k = p->degree; k >= 0; k--) {
         pairs c;
         const lanes factor = advance(&f, exponent_of(size), p->wide[k], &c);
-        value = doubled_scale(value, factor);
-        slope = renormalised(doubled_add(doubled_times(f.w, doubled_scale(slope, factor)), value));
-        value = renormalised(doubled_plus(doubled_times(f.w, value), c));
+        value = doubled_scale_z(value, factor);
+        slope =
+            doubled_renormalise_z(doubled_add_z(doubled_times_z(f.w, doubled_scale_z(slope, factor)), value));
+        value = doubled_renormalise_z(doubled_plus_z(doubled_times_z(f.w, value), c));
         size = times_plus(size * factor, modulus, pairs_size(value.hi) + pairs_size(c) + FLOOR);
     }
     store(&f, value, slope, size / 2, values, at);
@@ -59,7 +61,7 @@ static void horner(const qs_polynomial *p, pairs z, qs_values *values, int at) {
 
 /* The other bases carry two numbers: (x, y) <- M (x, y) + (c, 0). */
 typedef struct {
-    doubled x, y;
+    doubled_z x, y;
 } state;
 
 typedef struct {
@@ -84,16 +86,16 @@ QS_INLINE ellipsoid propagate(ellipsoid s, const transition *m, state before, pa
     for (int i = 0; i < 2; i++) {
         const pairs *const row = m->entry[i];
         const lanes *const size = m->size[i];
-        ms[i][0] = fused_times_plus(row[1], pairs_conjugate(s.off), pairs_scale(row[0], s.diagonal[0]));
-        ms[i][1] = fused_times_plus(row[0], s.off, pairs_scale(row[1], s.diagonal[1]));
+        ms[i][0] = times_plus_z(row[1], pairs_conjugate(s.off), pairs_scale(row[0], s.diagonal[0]));
+        ms[i][1] = times_plus_z(row[0], s.off, pairs_scale(row[1], s.diagonal[1]));
         const lanes e =
             size[0] * sizes[0] + size[1] * sizes[1] + (i == 0 ? pairs_size(c) + FLOOR : lanes_all(FLOOR));
         const lanes rounding = size[0] * size[0] * s.diagonal[0] + size[1] * size[1] * s.diagonal[1];
         next.diagonal[i] = (ms[i][0].re * row[0].re + ms[i][0].im * row[0].im) +
                            (ms[i][1].re * row[1].re + ms[i][1].im * row[1].im) + (e * e + 0x1p-46 * rounding);
     }
-    next.off = fused_times_plus(ms[0][0], pairs_conjugate(m->entry[1][0]),
-                                pairs_times(ms[0][1], pairs_conjugate(m->entry[1][1])));
+    next.off = times_plus_z(ms[0][0], pairs_conjugate(m->entry[1][0]),
+                            pairs_times(ms[0][1], pairs_conjugate(m->entry[1][1])));
     return next;
 }
 
@@ -101,24 +103,27 @@ QS_INLINE ellipsoid propagate(ellipsoid s, const transition *m, state before, pa
 QS_INLINE transition three_term_step(const qs_polynomial *p, int64_t k, const frame *f, state *value,
                                      state *slope) {
     const qs_step *const step = p->steps + k, *const next = k < p->degree ? step + 1 : step;
-    const lanes a = lanes_all(step->a[0]), a_lo = lanes_all(step->a[1]), zero = {0};
-    const lanes c = -next->c[0] * f->shrink, c_lo = -next->c[1] * f->shrink;
-    const doubled b = {{step->b[0] * f->shrink, zero}, {step->b[1] * f->shrink, zero}};
-    const doubled t = renormalised(doubled_add(doubled_times_real(a, a_lo, doubled_of(f->w)), b));
-    const doubled rest =
-        doubled_add(doubled_times_real(c, c_lo, slope->y), doubled_times_real(a, a_lo, value->x));
-    *slope = (state){doubled_add(doubled_product(t, slope->x), rest), doubled_scale(slope->x, f->shrink)};
-    *value = (state){doubled_add(doubled_product(t, value->x), doubled_times_real(c, c_lo, value->y)),
-                     doubled_scale(value->x, f->shrink)};
+    const lanes zero = {0};
+    const doubled_d a = {lanes_all(step->a[0]), lanes_all(step->a[1])};
+    const doubled_d c = {-next->c[0] * f->shrink, -next->c[1] * f->shrink};
+    const doubled_z b = {{step->b[0] * f->shrink, zero}, {step->b[1] * f->shrink, zero}};
+    const doubled_z t =
+        doubled_renormalise_z(doubled_add_z(doubled_real_product_z(a, doubled_of_z(f->w)), b));
+    const doubled_z rest =
+        doubled_add_z(doubled_real_product_z(c, slope->y), doubled_real_product_z(a, value->x));
+    *slope =
+        (state){doubled_add_z(doubled_product_z(t, slope->x), rest), doubled_scale_z(slope->x, f->shrink)};
+    *value = (state){doubled_add_z(doubled_product_z(t, value->x), doubled_real_product_z(c, value->y)),
+                     doubled_scale_z(value->x, f->shrink)};
     return (transition){
-        {{t.hi, {c, zero}}, {{f->shrink, zero}, {zero, zero}}},
-        {{lanes_abs(a) * pairs_size(f->w) + lanes_abs(b.hi.re), lanes_abs(c)}, {f->shrink, zero}}};
+        {{t.hi, {c.hi, zero}}, {{f->shrink, zero}, {zero, zero}}},
+        {{lanes_abs(a.hi) * pairs_size(f->w) + lanes_abs(b.hi.re), lanes_abs(c.hi)}, {f->shrink, zero}}};
 }
 
 /* (x + conj(rho) y, rho x + y) */
 static state reflect(pairs rho, const state *s) {
-    return (state){renormalised(doubled_add(doubled_times(pairs_conjugate(rho), s->y), s->x)),
-                   renormalised(doubled_add(doubled_times(rho, s->x), s->y))};
+    return (state){doubled_renormalise_z(doubled_add_z(doubled_times_z(pairs_conjugate(rho), s->y), s->x)),
+                   doubled_renormalise_z(doubled_add_z(doubled_times_z(rho, s->x), s->y))};
 }
 
 /* The terms from k on are x phi_k + y phi_k^*, so the sum is the last x + y. */
@@ -127,8 +132,8 @@ QS_INLINE transition szego_step(const qs_polynomial *p, int64_t k, const frame *
     const qsep_complex given = k < p->degree ? p->reflection[k] : 0;
     const pairs rho = pairs_all(creal(given), cimag(given));
     const state v = reflect(rho, value), s = reflect(rho, slope);
-    *slope = (state){doubled_add(doubled_times(f->w, s.x), v.x), doubled_scale(s.y, f->shrink)};
-    *value = (state){doubled_times(f->w, v.x), doubled_scale(v.y, f->shrink)};
+    *slope = (state){doubled_add_z(doubled_times_z(f->w, s.x), v.x), doubled_scale_z(s.y, f->shrink)};
+    *value = (state){doubled_times_z(f->w, v.x), doubled_scale_z(v.y, f->shrink)};
     return (transition){
         {{f->w, pairs_times(f->w, pairs_conjugate(rho))}, {pairs_scale(rho, f->shrink), {f->shrink, {0}}}},
         {{pairs_size(f->w), pairs_size(f->w) * pairs_size(rho)}, {pairs_size(rho) * f->shrink, f->shrink}}};
@@ -145,18 +150,18 @@ QS_INLINE void clenshaw(const qs_polynomial *p, pairs z, bool szego, qs_values *
         const lanes square = factor * factor;
         errors = (ellipsoid){{errors.diagonal[0] * square, errors.diagonal[1] * square},
                              pairs_scale(errors.off, square)};
-        slope = (state){doubled_scale(slope.x, factor), doubled_scale(slope.y, factor)};
-        value = (state){doubled_scale(value.x, factor), doubled_scale(value.y, factor)};
+        slope = (state){doubled_scale_z(slope.x, factor), doubled_scale_z(slope.y, factor)};
+        value = (state){doubled_scale_z(value.x, factor), doubled_scale_z(value.y, factor)};
         const state before = value;
         const transition m =
             szego ? szego_step(p, k, &f, &value, &slope) : three_term_step(p, k, &f, &value, &slope);
-        value.x = renormalised(doubled_plus(value.x, c));
-        slope.x = renormalised(slope.x);
+        value.x = doubled_renormalise_z(doubled_plus_z(value.x, c));
+        slope.x = doubled_renormalise_z(slope.x);
         errors = propagate(errors, &m, before, c);
     }
     const double steps = (double)p->degree + 1;
     if (szego) /* two errors a step, and one more in this sum */
-        store(&f, doubled_add(value.x, value.y), doubled_add(slope.x, slope.y),
+        store(&f, doubled_add_z(value.x, value.y), doubled_add_z(slope.x, slope.y),
               lanes_sqrt((errors.diagonal[0] + errors.diagonal[1]) * (4 * (steps + 1))), values, at);
     else
         store(&f, value.x, slope.x, lanes_sqrt(errors.diagonal[0] * steps), values, at);
