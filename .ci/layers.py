@@ -33,7 +33,6 @@ ORDER = (
     "block/eigen",
     "scalar/hessenberg",
     "scalar/hessenberg/solve",
-    "scalar/polynomial/evaluate",
     "scalar/polynomial",
     "io/text",
     "io/table",
