@@ -2,7 +2,7 @@
 #include "block/eigen/methods.h"
 
 #include "block/eigen/hermitian/options.h"
-#include "block/eigen/hermitian/spectrum.h"
+#include "block/eigen/hermitian/hermitian.h"
 #include "block/qd/lr.h"
 #include "core/threads.h"
 #include "zeros/field.h"

@@ -1,7 +1,7 @@
 /* The public calls for Hermitian eigenvalues. */
 #include "block/eigen/hermitian/options.h"
 #include "block/eigen/hermitian/probe.h"
-#include "block/eigen/hermitian/spectrum.h"
+#include "block/eigen/hermitian/hermitian.h"
 
 /* Counts the eigenvalues below x. Two counts with opposite pushes are exact if they agree. They are taken a
  * little below x, so that an eigenvalue at x is not among them, and lower still for as long as they differ.

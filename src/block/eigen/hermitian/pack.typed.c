@@ -1,5 +1,5 @@
 /* The faster forms of the fronts of a matrix with scalar entries and a small order. */
-#include "block/eigen/hermitian/counter.h"
+#include "block/eigen/hermitian/inertia.h"
 #include "core/scalar.h"
 
 #include <string.h>

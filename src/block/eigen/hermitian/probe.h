@@ -2,7 +2,7 @@
 #ifndef QS_BLOCK_PROBE_H
 #define QS_BLOCK_PROBE_H
 
-#include "block/eigen/hermitian/counter.h"
+#include "block/eigen/hermitian/inertia.h"
 #include "core/progress.h"
 
 typedef struct {

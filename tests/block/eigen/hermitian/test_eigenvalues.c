@@ -1,4 +1,4 @@
-#include "block/eigen/hermitian/spectrum.h"
+#include "block/eigen/hermitian/hermitian.h"
 #include "cases.h"
 
 /* Checks a range of eigenvalues. The reference has errors of its own, which the bounds need not cover. */

@@ -5,7 +5,7 @@
  * 2. Search in working precision, and prove each value by a pushed count on either side.
  * 3. Where growth of the state defeats that proof, search and prove again in doubled precision. */
 #include "block/eigen/hermitian/search.h"
-#include "block/eigen/hermitian/spectrum.h"
+#include "block/eigen/hermitian/hermitian.h"
 
 #include <stdlib.h>
 

@@ -1,5 +1,5 @@
 /* The count by fronts in working precision. */
-#include "block/eigen/hermitian/counter.h"
+#include "block/eigen/hermitian/inertia.h"
 
 typedef lanes real;
 #define PUSH QS_PUSH
@@ -29,7 +29,7 @@ QS_INLINE real real_finish(real sum) {
     return sum;
 }
 
-#include "block/eigen/hermitian/front.h"
+#include "block/eigen/hermitian/ldl.h"
 
 void QS_KERNEL(TYPED(qs_count_fronts))(const qs_counter *counter, qs_span span, qs_shifts *batch,
                                        void *work) {

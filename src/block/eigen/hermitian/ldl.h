@@ -12,7 +12,7 @@
 #ifndef QS_BLOCK_FRONT_H
 #define QS_BLOCK_FRONT_H
 
-#include "block/eigen/hermitian/tally.h"
+#include "block/eigen/hermitian/minor.h"
 #include "core/scalar.h"
 
 typedef struct {

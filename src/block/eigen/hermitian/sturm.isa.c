@@ -5,7 +5,7 @@
  * Each change of sign is an eigenvalue below x. The count is exact for entries that differ by a few rounding
  * errors (Wilkinson), so it needs no push. No |e|^2 is below 2^-116, so that two minors in a row cannot
  * vanish, nor underflow between rescalings. */
-#include "block/eigen/hermitian/tally.h"
+#include "block/eigen/hermitian/minor.h"
 
 enum { IN_FLIGHT = 4 };
 

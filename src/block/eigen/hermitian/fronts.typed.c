@@ -1,5 +1,5 @@
 /* Lays a matrix out as fronts. Every scaling is by a power of two, so the fronts hold the matrix exactly. */
-#include "block/eigen/hermitian/counter.h"
+#include "block/eigen/hermitian/inertia.h"
 #include "block/matrix/norm.h"
 
 enum { PROBES = 8 };

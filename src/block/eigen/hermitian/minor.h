@@ -2,7 +2,7 @@
 #ifndef QS_BLOCK_TALLY_H
 #define QS_BLOCK_TALLY_H
 
-#include "block/eigen/hermitian/counter.h"
+#include "block/eigen/hermitian/inertia.h"
 
 typedef uint64_t lane_bits __attribute__((vector_size(8 * QS_LANES)));
 

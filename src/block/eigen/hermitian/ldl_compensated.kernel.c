@@ -3,7 +3,7 @@
  * The state is at most the reciprocal of the distance from x to an eigenvalue of a leading submatrix. At a
  * distance of one rounding error it is 2^53, and so these errors of 2^-106 times the state still amount to
  * one rounding error: no pivoting is needed. */
-#include "block/eigen/hermitian/counter.h"
+#include "block/eigen/hermitian/inertia.h"
 
 typedef struct {
     lanes head, tail;
@@ -63,7 +63,7 @@ QS_INLINE real real_invert(real a) {
     return (real){head, head * (((1 - one) - product_error(head, a.head, one)) - head * a.tail)};
 }
 
-#include "block/eigen/hermitian/front.h"
+#include "block/eigen/hermitian/ldl.h"
 
 void QS_KERNEL(TYPED(qs_count_doubled))(const qs_counter *counter, qs_span span, qs_shifts *batch,
                                         void *work) {

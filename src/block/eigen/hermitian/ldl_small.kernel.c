@@ -1,6 +1,6 @@
 /* The count for scalar entries and a small order. The front is a real linear function of the state, with
  * coefficients that all shifts share. Several registers of shifts are in flight, to hide the division. */
-#include "block/eigen/hermitian/tally.h"
+#include "block/eigen/hermitian/minor.h"
 #include "core/scalar.h"
 
 enum { MAX_ORDER = 4, MAX_STATE = 10, MAX_FRONT = 16, MAX_FLIGHT = 4 };
