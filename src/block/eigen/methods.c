@@ -1,7 +1,6 @@
 /* Each method as a sequence of stages. */
 #include "block/eigen/methods.h"
 
-#include "block/eigen/hermitian/options.h"
 #include "block/eigen/hermitian/hermitian.h"
 #include "block/qd/lr.h"
 #include "core/threads.h"

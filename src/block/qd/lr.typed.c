@@ -1,6 +1,9 @@
-/* The LR driver: qds until every eigenvalue has deflated. It pauses between the two sweeps of each step,
- * where the iterate UL is explicit. There it deflates, splits, rescales and picks the next shift; so nothing
- * ever has to be patched into the factors. */
+/* Rutishauser's shifted LR iteration, by qds, until every eigenvalue has deflated:
+ *
+ *     L U = A_i - s_i I,     A_{i+1} = U L,     which is similar to A - (s_0 + ... + s_i) I.
+ *
+ * The driver pauses between the two sweeps of each step, where the iterate UL is explicit. There it deflates,
+ * splits, rescales and picks the next shift; so nothing ever has to be patched into the factors. */
 #include "block/qd/lr.h"
 #include "block/qd/driver.h"
 
@@ -8,14 +11,25 @@
 
 enum {
     MAX_STALLED = 200,   /* steps without a deflation, after which the driver gives up */
-    STEPS_PER_VALUE = 50 /* the budget of the whole call */
+    STEPS_PER_VALUE = 50 /* the budget of the whole call, where 2 to 7 are usual */
 };
+
+/* A coupling c is negligible below this multiple of the squared norm. Dropping it moves an eigenvalue by
+ * about c / gap, and a Hermitian one by sqrt(c) at most. */
+static const double negligible_general = 0x1p-62, negligible_hermitian = 0x1p-92;
+
+/* A last row or column whose square is so far above a negligible coupling is left to the search for splits.
+ */
+static const double out_of_balance = 0x1p20;
+
+/* A part of a sum of squares that is below its rounding error. */
+static const double next_to_nothing = 0x1p-60;
 
 typedef struct {
     qd_rows matrix, factors;
-    scalar *origin;    /* of the block that holds each row */
-    double *coupling;  /* between each row and the next; see qs_qd_normalise */
-    double negligible; /* a coupling that counts as zero */
+    scalar *total_shift; /* of the block that holds each row */
+    double *coupling;    /* between each row and the next; see qs_qd_normalise */
+    double negligible;   /* a coupling that counts as zero */
     bool hermitian;
     int exponent; /* the matrix has been divided by 2^exponent */
     qd_active active;
@@ -52,7 +66,7 @@ static double last_row_square(const qd_rows *x, bool upper, double enough, scala
             carried += squared_modulus(next[j]);
         }
         square += squared_modulus(entry);
-        if (carried <= 0x1p-60 * square)
+        if (carried <= next_to_nothing * square)
             break;
         scalar *old = v;
         v = next;
@@ -65,9 +79,7 @@ static bool last_row_deflates(const driver *lr) {
     const qd_rows *x = &lr->active.matrix;
     if (lr->hermitian)
         return last_row_square(x, false, lr->negligible, lr->active.work) <= lr->negligible;
-
-    /* A row and column that are further out of balance are left to the search for splits. */
-    const double enough = 0x1p20 * lr->negligible;
+    const double enough = out_of_balance * lr->negligible;
     const double row = last_row_square(x, false, enough, lr->active.work);
     const double column = last_row_square(x, true, enough, lr->active.work);
     return row <= enough && column <= enough && sqrt(row) * sqrt(column) <= lr->negligible;
@@ -83,14 +95,14 @@ static int64_t select_block(driver *lr, int64_t end) {
         lr->active.ceiling = INFINITY;
     lr->active.matrix = rows_part(&lr->matrix, first, end);
     lr->active.factors = rows_part(&lr->factors, first, end);
-    lr->active.origin = lr->origin[end - 1];
+    lr->active.total_shift = lr->total_shift[end - 1];
     return first;
 }
 
 static void deflate(driver *lr) {
     qd_active *x = &lr->active;
     const int64_t last = x->matrix.n - 1;
-    const scalar value = times_power_of_two(x->origin + x->matrix.d[last], lr->exponent);
+    const scalar value = times_power_of_two(x->total_shift + x->matrix.d[last], lr->exponent);
     if (is_finite(value))
         lr->values[lr->found++] = value;
     x->matrix.n = x->factors.n = last;
@@ -124,7 +136,7 @@ static int64_t work_on_block(driver *lr, int64_t end) {
         if (steps == qs_qd_rescaling_period(x->matrix.order)) {
             QS_DISPATCH(TYPED(qs_qd_normalise))(&x->matrix, lr->hermitian, lr->coupling + first, x->work);
             for (int64_t k = 0; k < x->matrix.n; k++)
-                lr->origin[first + k] = x->origin;
+                lr->total_shift[first + k] = x->total_shift;
             break;
         }
         if (!step(lr))
@@ -151,9 +163,8 @@ static void prepare(driver *lr) {
         x->p[i] *= scale;
         x->h[i] *= scale;
     }
-
-    /* Dropping a coupling c moves an eigenvalue by about c / gap, and a Hermitian one by sqrt(c) at most. */
-    lr->negligible = (lr->hermitian ? 0x1p-92 : 0x1p-62) * lr->active.size * lr->active.size;
+    lr->negligible =
+        (lr->hermitian ? negligible_hermitian : negligible_general) * lr->active.size * lr->active.size;
 }
 
 qsep_status TYPED(qs_qd_iterate)(const qsep_matrix *matrix, qsep_complex *values, int64_t *found,
@@ -176,7 +187,7 @@ qsep_status TYPED(qs_qd_iterate)(const qsep_matrix *matrix, qsep_complex *values
     lr.factors.d = take(&rest, n, 1).data;
     lr.factors.q = take(&rest, n, r).data;
     lr.factors.g = take(&rest, n, r).data;
-    lr.origin = take(&rest, n, 1).data;
+    lr.total_shift = take(&rest, n, 1).data;
     lr.coupling = (double *)take(&rest, n, 1).data;
     lr.active = (qd_active){.work = rest, .ceiling = INFINITY};
     TYPED(qs_qd_split_blocks)(matrix, &lr.matrix, rest);

@@ -1,4 +1,5 @@
 /* Algorithm 3, the progressive qd step: L^ U^ = UL - shift I, in a backward and a forward sweep. */
+#include "block/factor/lu/lu.h"
 #include "block/qd/steps.h"
 
 /* The generators of UL, from the last block to the first. With f = 0 after the last block,
@@ -31,32 +32,13 @@ void TYPED(qs_ul)(qs_factors in, qsep_matrix *out, scalar *work) {
     }
 }
 
-/* Then their factors, from the first block to the last. With f^_0 = 0,
+/* Then their factors, from the first block to the last. That is Algorithm 1 on UL - shift I: with f^_0 = 0,
  *
  *     d^_k = d'_k - p^_k f^_k h^_k - shift I       q^_k = (q_k - a_k f^_k h^_k) d^_k^-1
  *     g^_k = g_k - p^_k f^_k b_k                   f^_{k+1} = a_k f^_k b_k + q^_k g^_k */
 int64_t TYPED(qs_qds)(qs_factors in, scalar shift, qs_factors out, scalar *work) {
-    const int64_t blocks = in.generators->layout.blocks, widest = qs_widest(in.generators);
     TYPED(qs_ul)(in, out.generators, work);
-    view f = view_of(work, 0, 0);
-    for (int64_t k = 0; k < blocks; k++) {
-        const qs_block x = block_at(in.generators, k), hat = block_at(out.generators, k);
-        scalar *rest = work + widest * widest;
-        const view fh = take(&rest, f.rows, x.m), fb = take(&rest, f.rows, x.b.columns);
-        view_product(fh, f, hat.h);
-        view_product(fb, f, x.b);
-
-        view_subtract_product(hat.d, hat.p, fh);
-        view_copy(hat.q, x.q);
-        view_subtract_product(hat.q, x.a, fh);
-        view_copy(hat.g, x.g);
-        view_subtract_product(hat.g, hat.p, fb);
-        if (!eliminate(out, &hat, shift))
-            return k;
-
-        f = view_of(work, x.a.rows, x.b.columns);
-        view_product(f, x.a, fb);
-        view_add_product(f, hat.q, hat.g);
-    }
-    return blocks;
+    for (int64_t k = 0; k < out.generators->layout.blocks; k++)
+        subtract_shift(block_at(out.generators, k).d, shift);
+    return TYPED(qs_lu_plain)(out.generators, out.generators, out.pivots, work);
 }

@@ -17,6 +17,9 @@
 #include "block/qd/rows.h"
 #include "block/qd/unrolled.h"
 
+/* A smaller sum of squares would be spoilt by underflow. */
+#define LEAST_SQUARE 0x1p-900
+
 QS_INLINE qd_triangle triangle_reversed(qd_triangle x) {
     return (qd_triangle){view_transpose(x.q), view_transpose(x.a), view_transpose(x.p)};
 }
@@ -37,7 +40,7 @@ QS_INLINE void orthonormalise_row(bool unrolled, view w, int64_t i, view t, view
              view_transpose(view_part(w, 0, i, w.rows, later + 1)), spare);
 
     const double square = real_part(*view_at(t, i, i));
-    const bool usable = square > 0x1p-900; /* less would be spoilt by underflow */
+    const bool usable = square > LEAST_SQUARE;
     const double norm = usable ? sqrt(square) : 0, inverse = usable ? norm * (1 / square) : 0;
     packed_set(t, i, i, (packed){norm});
     assign(unrolled, row, inverse, row);

@@ -1,4 +1,5 @@
-/* Well-conditioned generators for 1 x 1 blocks, and the norms of the off-diagonal blocks that they reveal. */
+/* Well-conditioned generators for 1 x 1 blocks, and the norms of the off-diagonal blocks that they reveal.
+ * The method is in states.h; this unrolled form pays in the benchmark row "eigenvalues by qd". */
 #include "block/qd/states.h"
 
 #include <string.h>
@@ -14,12 +15,15 @@ QS_INLINE double square_of(view x) {
     return square;
 }
 
+/* Whether two squared norms are worth balancing: as in xGEBAL, the norms differ by more than a factor of 2.
+ */
 QS_INLINE bool is_uneven(double x, double y) {
     return x > 4 * y || y > 4 * x;
 }
 
 /* Osborne's balancing of row k against column k. Half way through a downward sweep the states on both sides
- * of the row are orthonormal, so its generators have the norms of its four arms. */
+ * of the row are orthonormal, so its generators have the norms of the row and column on either side of the
+ * diagonal. */
 QS_INLINE void balance_row(bool unrolled, qd_triangle lower, qd_triangle upper) {
     const double row = square_of(lower.p) + square_of(upper.q),
                  column = square_of(upper.p) + square_of(lower.q);

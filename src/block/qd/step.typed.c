@@ -4,7 +4,8 @@
 
 #include <inttypes.h>
 
-/* A generator above this size calls for a rescaling before the period is over. */
+/* A generator above this size calls for a rescaling before the period is over: it is still well inside the
+ * range of a working matrix. */
 #define DRIFT_LIMIT 0x1p60
 
 static bool fits_row_kernels(const qsep_matrix *factors) {
@@ -22,12 +23,12 @@ static int64_t step_in_place(const qsep_matrix *factors, bool progressive, scala
 }
 
 /* The largest entry of p, q, g and h, or infinity. */
-static double largest_arm(const qsep_matrix *factors) {
-    const qs_generator_name arms[] = {GEN_P, GEN_Q, GEN_G, GEN_H};
+static double largest_entry(const qsep_matrix *factors) {
+    const qs_generator_name names[] = {GEN_P, GEN_Q, GEN_G, GEN_H};
     double largest = 0;
     for (int i = 0; i < 4; i++) {
-        const qs_generator *arm = &factors->generators[arms[i]];
-        largest = qs_larger(largest, largest_magnitude(arm->length, arm->data));
+        const qs_generator *generator = &factors->generators[names[i]];
+        largest = qs_larger(largest, largest_magnitude(generator->length, generator->data));
     }
     return largest;
 }
@@ -61,12 +62,12 @@ static int64_t sweep(qs_factors in, bool progressive, scalar shift, int *steps, 
                                : (progressive ? TYPED(qs_qds) : TYPED(qs_stqd))(in, shift, out, work);
     if (failed < layout->blocks)
         return failed;
-    double largest = largest_arm(out.generators);
+    double largest = largest_entry(out.generators);
     const int64_t period = qs_qd_rescaling_period(qs_max(layout->lower_order, layout->upper_order));
     if (progressive && isfinite(largest) && (++*steps >= period || largest > DRIFT_LIMIT)) {
         rescale(out.generators, work);
         *steps = 0;
-        largest = largest_arm(out.generators);
+        largest = largest_entry(out.generators);
     }
     return isfinite(largest) ? layout->blocks : first_overflow(out.generators);
 }

@@ -48,8 +48,8 @@ QS_DECLARE_BOTH(void, qs_qd_scale_upper, (qsep_matrix * factors, int exponent));
 #include "block/matrix/block.h"
 #include "dense/lu.h"
 
-/* The steps write the generators that change into `out`, which has the shape of `in`. They return the first
- * block whose pivot is singular or not finite, or the number of blocks. */
+/* The steps write the generators that change into `out`, which starts as a copy of `in`. They return the
+ * first block whose pivot is singular or not finite, or the number of blocks. */
 int64_t TYPED(qs_stqd)(qs_factors in, scalar shift, qs_factors out, scalar *work); /* d, q, g */
 int64_t TYPED(qs_qds)(qs_factors in, scalar shift, qs_factors out, scalar *work);  /* d, p, q, g, h */
 
@@ -75,16 +75,9 @@ static inline view upper_diagonal(qs_factors factors, const qs_block *x, scalar 
     return d;
 }
 
-/* Subtracts the shift from d, factors it, and sets q = q d^-1. False if d is singular. */
-static inline bool eliminate(qs_factors factors, const qs_block *x, scalar shift) {
-    int32_t only_pivot;
-    int32_t *pivots = factors.pivots ? factors.pivots + x->start : &only_pivot;
-    for (int64_t i = 0; i < x->m; i++)
-        *view_at(x->d, i, i) -= shift;
-    if (!block_factor(x->m, x->d.data, pivots))
-        return false;
-    block_solve_right(x->d.data, pivots, x->q);
-    return true;
+static inline void subtract_shift(view d, scalar shift) {
+    for (int64_t i = 0; i < d.rows; i++)
+        *view_at(d, i, i) -= shift;
 }
 
 #endif

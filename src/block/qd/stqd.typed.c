@@ -21,10 +21,12 @@ int64_t TYPED(qs_stqd)(qs_factors in, scalar shift, qs_factors out, scalar *work
         view_add_product(hat.d, x.p, th);
         view_product(hat.q, x.q, d);
         view_add_product(hat.q, x.a, th);
-        view_copy(hat.g, x.g);
         view_add_product(hat.g, x.p, tb);
-        if (!eliminate(out, &hat, shift))
+        subtract_shift(hat.d, shift);
+        int32_t only_pivot, *pivots = out.pivots ? out.pivots + x.start : &only_pivot;
+        if (!block_factor(x.m, hat.d.data, pivots))
             return k;
+        block_solve_right(hat.d.data, pivots, hat.q);
 
         t = view_of(work, x.a.rows, x.b.columns);
         view_product(t, x.a, tb);

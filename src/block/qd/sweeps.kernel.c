@@ -1,4 +1,5 @@
-/* The two sweeps of qds, and stqd, for 1 x 1 blocks. The formulas are in qds.typed.c and stqd.typed.c. */
+/* The two sweeps of qds, and stqd, for 1 x 1 blocks. The formulas are in qds.typed.c and stqd.typed.c.
+ * This unrolled form pays in the benchmark row "eigenvalues by qd", and the public steps share it. */
 #include "block/qd/rows.h"
 #include "block/qd/unrolled.h"
 

@@ -1,28 +1,33 @@
-/* Lays a matrix out as fronts. Every scaling is by a power of two, so the fronts hold the matrix exactly. */
-#include "block/eigen/hermitian/inertia.h"
+/* Lays a matrix out as the fronts of inertia.h. Every scaling is by a power of two, so they hold it exactly.
+ */
+#include "block/eigen/hermitian/kernels.h"
 #include "block/matrix/norm.h"
 
-enum { PROBES = 8 };
+/* Enough to tell the size of a state to about a factor of two. */
+enum { RANDOM_VECTORS = 8 };
 
-/* One state of a balanced matrix is within a few binary orders of size 1. The push is as large as the worst
+/* A state that is smaller carries less than a rounding error, and is scaled no further. */
+static const double least_state = 0x1p-60;
+
+/* One state of a balanced matrix is within a few binary orders of size 1. The margin is as large as the worst
  * of them makes it, so they are scaled once more, by the root mean square of their response to noise. */
 typedef struct {
     double size; /* a power of two */
-    scalar probes[PROBES];
+    scalar response[RANDOM_VECTORS];
 } state;
 
 static state next_state(const qs_block *block, int64_t i, const state *before) {
     const view a = view_transpose(block->a);
     state after = {0};
     for (int64_t j = view_first_row(a, i); j < view_end_row(a, i); j++)
-        for (int c = 0; c < PROBES; c++)
-            after.probes[c] += times(view_get(a, j, i), before[j].probes[c]);
+        for (int c = 0; c < RANDOM_VECTORS; c++)
+            after.response[c] += times(view_get(a, j, i), before[j].response[c]);
     for (int64_t j = 0; j < block->m; j++)
-        for (int c = 0; c < PROBES; c++)
-            after.probes[c] +=
-                view_get(block->q, i, j) * qs_noise((uint64_t)((block->start + j) * PROBES + c));
-    const double size = vector_norm(PROBES, after.probes);
-    after.size = size > 0x1p-60 ? ldexp(1, ilogb(size)) : 0x1p-60;
+        for (int c = 0; c < RANDOM_VECTORS; c++)
+            after.response[c] +=
+                view_get(block->q, i, j) * qs_noise((uint64_t)((block->start + j) * RANDOM_VECTORS + c));
+    const double size = vector_norm(RANDOM_VECTORS, after.response);
+    after.size = ldexp(1, ilogb(qs_larger(least_state, size)));
     return after;
 }
 
@@ -96,26 +101,22 @@ static qsep_status make_fronts(qs_counter *counter, double factor, qsep_error *e
     return QSEP_OK;
 }
 
-static qsep_status fill(const qsep_matrix *matrix, bool for_many, qs_counter *counter, qsep_error *error) {
-    /* The push compares states with each other and with A, so all of them must be of one size. */
+/* The asymmetry, over the norm, that rounding in the products A x and A^H x of n terms can explain. */
+static double rounding_asymmetry(int64_t n) {
+    return (32 + 4 * sqrt((double)n)) * QS_ROUNDOFF;
+}
+
+qsep_status TYPED(qs_counter_fill)(const qsep_matrix *matrix, qs_counter *counter) {
+    qsep_error *error = counter->error;
+    /* The margin compares states with each other and with A, so all of them must be of one size. */
     QS_TRY(qs_matrix_balance(matrix, &counter->matrix, &counter->exponent, error));
     qs_norms norms;
     QS_TRY(TYPED(qs_measure)(counter->matrix, &norms, error));
-    if (norms.asymmetry > (32 + 4 * sqrt((double)matrix->size)) * QS_ROUNDOFF * norms.norm)
+    if (norms.asymmetry > rounding_asymmetry(matrix->size) * norms.norm)
         return qs_invalid(error, "matrix", "the matrix is not Hermitian: |A - A^H| is at least %.1e |A|",
                           norms.asymmetry / norms.norm);
     const int exponent = norms.norm > 0 ? ilogb(norms.norm) : 0;
     counter->exponent += exponent;
     counter->norm = ldexp(norms.norm, -exponent);
-    QS_TRY(make_fronts(counter, ldexp(1, -exponent), error));
-    return for_many ? TYPED(qs_counter_pack)(counter, error) : QSEP_OK;
-}
-
-qsep_status TYPED(qs_counter_make)(const qsep_matrix *matrix, bool for_many, qs_counter *counter,
-                                   qsep_error *error) {
-    *counter = (qs_counter){0};
-    const qsep_status status = fill(matrix, for_many, counter, error);
-    if (status != QSEP_OK)
-        qs_counter_free(counter);
-    return status;
+    return make_fronts(counter, ldexp(1, -exponent), error);
 }

@@ -1,34 +1,39 @@
 /* The public calls for Hermitian eigenvalues. */
-#include "block/eigen/hermitian/options.h"
-#include "block/eigen/hermitian/probe.h"
 #include "block/eigen/hermitian/hermitian.h"
+#include "block/eigen/hermitian/inertia.h"
 
-/* Counts the eigenvalues below x. Two counts with opposite pushes are exact if they agree. They are taken a
- * little below x, so that an eigenvalue at x is not among them, and lower still for as long as they differ.
- */
-static qsep_status count_below(qs_prober *prober, double x, int64_t *below) {
-    const qs_counter *counter = &prober->counter;
+/* On the counter's scale, where the norm is near 1, no eigenvalue is as large as this. */
+static const double beyond_spectrum = 0x1p60;
+
+/* The first offset of a count, just above the margins, and the ratio to the next. Neither is a round number,
+ * at which pivots vanish. */
+static const double first_offset = 8.3 * QS_ROUNDOFF, offset_ratio = 1.6;
+
+/* Counts the eigenvalues below x. Two counts in opposite directions are exact if they agree. They are taken a
+ * little below x, so that an eigenvalue at x is not among them, and lower still for as long as they differ:
+ * once in working precision, then twice in doubled. */
+static qsep_status count_below(qs_counter *counter, double x, int64_t *below) {
     const double scaled = ldexp(x, -counter->exponent);
-    if (counter->norm == 0 || fabs(scaled) > 0x1p60) {
+    if (counter->norm == 0 || fabs(scaled) > beyond_spectrum) {
         *below = x > 0 ? counter->matrix->size : 0;
         return QSEP_OK;
     }
     for (int attempt = 0; attempt < 3; attempt++) {
-        qs_sample samples[QS_MAX_LANES];
+        qs_inertia points[QS_MAX_LANES];
         for (int i = 0; i < QS_MAX_LANES; i++) {
             const int rung = i / 2 + (attempt == 2 ? QS_MAX_LANES / 2 : 0);
-            const double offset = 8.3 * QS_ROUNDOFF * counter->norm * pow(1.6, rung);
-            samples[i] = (qs_sample){.x = scaled - offset, .push = (int8_t)(i % 2 ? 1 : -1)};
+            const double offset = first_offset * counter->norm * pow(offset_ratio, rung);
+            points[i] = (qs_inertia){.x = scaled - offset, .direction = (int8_t)(i % 2 ? 1 : -1)};
         }
         const qs_span span = {0, counter->matrix->layout.blocks};
-        QS_TRY(qs_probe(prober, span, attempt > 0, QS_MAX_LANES, samples));
+        QS_TRY(qs_count(counter, span, attempt > 0, QS_MAX_LANES, points));
         for (int i = 0; i < QS_MAX_LANES; i += 2)
-            if (samples[i].below >= 0 && samples[i].below == samples[i + 1].below) {
-                *below = samples[i].below;
+            if (points[i].below >= 0 && points[i].below == points[i + 1].below) {
+                *below = points[i].below;
                 return QSEP_OK;
             }
     }
-    return qs_fail(prober->error, QSEP_INACCURATE, "matrix",
+    return qs_fail(counter->error, QSEP_INACCURATE, "matrix",
                    "the count at %.17g cannot be proved: the generators cancel in more than 16 digits", x);
 }
 
@@ -39,13 +44,14 @@ static qsep_status count_between(const qsep_matrix *matrix, double lower, double
                        "an end of the interval is NaN");
     if (lower > upper)
         return qs_invalid(error, "upper", "the interval from %g to %g is reversed", lower, upper);
-    qs_prober prober;
-    QS_TRY(qs_prober_make(matrix, 0, 1, qs_progress_make(NULL, NULL, 0), &prober, error));
+    qs_counter counter;
     int64_t start = 0, end = 0;
-    qsep_status status = count_below(&prober, lower, &start);
+    qsep_status status = qs_counter_make(matrix, 0, 1, (qs_progress){0}, &counter, error);
     if (status == QSEP_OK)
-        status = count_below(&prober, upper, &end);
-    qs_prober_free(&prober);
+        status = count_below(&counter, lower, &start);
+    if (status == QSEP_OK)
+        status = count_below(&counter, upper, &end);
+    qs_counter_free(&counter);
     if (status == QSEP_OK) {
         *count = qs_max(end - start, 0);
         if (first)
@@ -64,8 +70,16 @@ qsep_status qsep_hermitian_count(const qsep_matrix *matrix, double lower, double
     return status;
 }
 
-static qsep_status judge(int64_t count, const double *values, const qsep_spectrum_report *report,
-                         qsep_error *error) {
+qsep_status qs_spectrum_options(const qsep_spectrum_options *given, const qsep_spectrum_report *report,
+                                qsep_spectrum_options *own, qsep_error *error) {
+    QS_TRY(qs_struct_read("options", given, own, sizeof *own, error));
+    if (own->threads < 0)
+        return qs_invalid(error, "options", "threads is %d; it must not be negative", own->threads);
+    return qs_struct_check("report", report, error);
+}
+
+static qsep_status check_bounds(int64_t count, const double *values, const qsep_spectrum_report *report,
+                                qsep_error *error) {
     for (int64_t i = 0; i < count; i++)
         if (!isfinite(values[i]))
             return qs_fail_at(error, QSEP_OUT_OF_RANGE, "values", qs_at_entry(i, -1),
@@ -93,16 +107,13 @@ qsep_status qsep_hermitian_eigenvalues(const qsep_matrix *matrix, int64_t first,
     QS_TRY(qs_spectrum_options(options, report, &own, error));
 
     const qs_fpmode caller = qs_fpmode_exact();
-    const qs_hermitian_request request = {.first = first,
-                                          .count = count,
-                                          .threads = own.threads,
-                                          .progress =
-                                              qs_progress_make(own.progress, own.progress_context, caller)};
+    const qs_progress progress = qs_progress_make(own.progress, own.progress_context, caller);
+    const qs_hermitian_request request = {first, count, .threads = own.threads, .progress = progress};
     qsep_spectrum_report result;
     qsep_status status = qs_hermitian_eigenvalues(matrix, &request, values, bounds, &result, error);
     if (status == QSEP_OK) {
         qs_struct_write(report, &result, sizeof result);
-        status = judge(count, values, &result, error);
+        status = check_bounds(count, values, &result, error);
     }
     qs_fpmode_set(caller);
     return status;

@@ -1,11 +1,18 @@
 /* Hermitian eigenvalues by inertia counts, for the library's own callers. */
-#ifndef QS_BLOCK_SPECTRUM_H
-#define QS_BLOCK_SPECTRUM_H
+#ifndef QS_BLOCK_EIGEN_HERMITIAN_H
+#define QS_BLOCK_EIGEN_HERMITIAN_H
 
 #include "block/matrix/matrix.h"
 #include "core/progress.h"
 
 #include <qsep/spectrum.h>
+
+/* An error bound or a residual above this multiple of the norm fails a call, as qsep/spectrum.h promises. */
+#define QS_SPECTRUM_LIMIT 1e-12
+
+/* Copies and checks a caller's options, and checks the report. */
+qsep_status qs_spectrum_options(const qsep_spectrum_options *given, const qsep_spectrum_report *report,
+                                qsep_spectrum_options *own, qsep_error *error);
 
 typedef struct {
     int64_t first, count; /* the indices wanted, from zero in ascending order */

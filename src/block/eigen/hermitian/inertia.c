@@ -1,6 +1,32 @@
-#include "block/eigen/hermitian/probe.h"
+/* Counts and determinants at many shifts: in batches, on threads, with progress. */
+#include "block/eigen/hermitian/kernels.h"
 
 #include "core/threads.h"
+
+/* A whole spectrum takes 3 to 13 sweeps an eigenvalue. Only the progress depends on this. */
+enum { EXPECTED_SWEEPS = 8 };
+
+/* In multiplications: one in doubled precision, the least work that repays starting threads, and the work of
+ * a thread between two reports of progress, which is a fraction of a second. */
+static const double doubled_cost = 16, least_shared_work = 1e6, work_between_reports = 4e8;
+
+/* Doubles of workspace for one thread: three fronts, of two parts if complex, of two registers if doubled. */
+static int64_t workspace(const qs_counter *counter) {
+    return counter->widest_front * counter->widest_front * 3 * 2 * 2 * QS_MAX_LANES;
+}
+
+qsep_status qs_counter_make(const qsep_matrix *matrix, int64_t wanted, int threads, qs_progress progress,
+                            qs_counter *counter, qsep_error *error) {
+    *counter = (qs_counter){.threads = qs_team_size(threads, wanted / QS_MAX_LANES),
+                            .progress = progress,
+                            .expected_sweeps = EXPECTED_SWEEPS * (double)(wanted + QS_SHIFTS),
+                            .error = error};
+    QS_TRY(QS_BY_TYPE(matrix->type, qs_counter_fill)(matrix, counter));
+    if (wanted > 0)
+        QS_TRY(QS_BY_TYPE(matrix->type, qs_counter_pack)(counter));
+    counter->work = qs_alloc(qs_size_mul(counter->threads, workspace(counter)), sizeof(double));
+    return counter->work ? QSEP_OK : qs_no_memory(error);
+}
 
 void qs_counter_free(qs_counter *counter) {
     qsep_matrix_free(counter->matrix);
@@ -10,30 +36,7 @@ void qs_counter_free(qs_counter *counter) {
     qs_free(counter->entries);
     qs_free(counter->borders);
     qs_free(counter->packed);
-}
-
-/* Doubles of workspace for one thread. */
-static int64_t workspace(const qs_counter *counter) {
-    return qs_front_workspace(counter) * QS_MAX_LANES;
-}
-
-qsep_status qs_prober_make(const qsep_matrix *matrix, int64_t wanted, int threads, qs_progress progress,
-                           qs_prober *prober, qsep_error *error) {
-    *prober = (qs_prober){.threads = qs_team_size(threads, wanted / QS_MAX_LANES),
-                          .progress = progress,
-                          .expected_sweeps = 8 * (double)(wanted + QS_SHIFTS),
-                          .error = error};
-    QS_TRY(QS_BY_TYPE(matrix->type, qs_counter_make)(matrix, wanted > 0, &prober->counter, error));
-    prober->work = qs_alloc(qs_size_mul(prober->threads, workspace(&prober->counter)), sizeof(double));
-    if (prober->work)
-        return QSEP_OK;
-    qs_counter_free(&prober->counter);
-    return qs_no_memory(error);
-}
-
-void qs_prober_free(qs_prober *prober) {
-    qs_counter_free(&prober->counter);
-    qs_free(prober->work);
+    qs_free(counter->work);
 }
 
 static qs_count_function *choose(const qs_counter *counter, bool doubled) {
@@ -44,40 +47,40 @@ static qs_count_function *choose(const qs_counter *counter, bool doubled) {
         return real ? QS_DISPATCH(qs_count_fronts_d) : QS_DISPATCH(qs_count_fronts_z);
     if (counter->kernel == COUNT_SMALL)
         return real ? QS_DISPATCH(qs_count_small_d) : QS_DISPATCH(qs_count_small_z);
-    return QS_DISPATCH(qs_count_tridiagonal);
+    return QS_DISPATCH(qs_count_sturm);
 }
 
-/* Samples to be taken in batches of `width`. */
+/* Points to be taken in batches of `width`. */
 typedef struct {
-    const qs_prober *prober;
+    const qs_counter *counter;
     qs_span span;
     bool doubled;
     int64_t width, count;
-    qs_sample *samples;
+    qs_inertia *points;
 } batch_list;
 
-static void probe_batch(void *context, int64_t job, int worker) {
+static void count_batch(void *context, int64_t job, int worker) {
     const batch_list *list = context;
-    const qs_prober *prober = list->prober;
+    const qs_counter *counter = list->counter;
     const int64_t count = qs_min(list->width, list->count - job * list->width);
-    qs_sample *samples = list->samples + job * list->width;
+    qs_inertia *points = list->points + job * list->width;
     qs_shifts batch;
     batch.used = count;
-    batch.pushed = false;
+    batch.directed = false;
     for (int64_t i = 0; i < QS_SHIFTS; i++) {
-        const qs_sample *sample = &samples[qs_min(i, count - 1)];
-        batch.x[i] = sample->x;
-        batch.push[i] = sample->push;
-        batch.pushed |= sample->push != 0;
+        const qs_inertia *point = &points[qs_min(i, count - 1)];
+        batch.x[i] = point->x;
+        batch.direction[i] = point->direction;
+        batch.directed |= point->direction != 0;
     }
-    double *work = (double *)prober->work + worker * workspace(&prober->counter);
+    double *work = counter->work + worker * workspace(counter);
     const qs_fpmode mode = qs_fpmode_flush();
-    choose(&prober->counter, list->doubled)(&prober->counter, list->span, &batch, work);
+    choose(counter, list->doubled)(counter, list->span, &batch, work);
     for (int64_t i = 0; i < count; i++) {
         const bool sound = isfinite(batch.mantissa[i]);
         const double mantissa = qs_larger(fabs(batch.mantissa[i]), DBL_MIN);
-        samples[i].below = sound ? batch.below[i] : -1;
-        samples[i].level = sound ? log(mantissa) + M_LN2 * (double)batch.exponent[i] : NAN;
+        points[i].below = sound ? batch.below[i] : -1;
+        points[i].log_det = sound ? log(mantissa) + M_LN2 * (double)batch.exponent[i] : NAN;
     }
     qs_fpmode_set(mode);
 }
@@ -86,26 +89,23 @@ static void probe_batch(void *context, int64_t job, int worker) {
 static double sweep_cost(const qs_counter *counter, qs_span span, bool doubled) {
     const qs_front_start first = counter->starts[span.first], end = counter->starts[span.end];
     const double entries = (double)(end.entry - first.entry + end.border - first.border + 1);
-    return (doubled ? 16 : 1) * entries * (double)counter->widest_front;
+    return (doubled ? doubled_cost : 1) * entries * (double)counter->widest_front;
 }
 
 /* The batches are the same for any number of threads, and so are the results. */
-qsep_status qs_probe(qs_prober *prober, qs_span span, bool doubled, int64_t count, qs_sample *samples) {
-    const qsep_matrix *matrix = prober->counter.matrix;
-    const int64_t width = qs_prober_width(prober, doubled);
-    const double cost = sweep_cost(&prober->counter, span, doubled) * (double)width;
-    const double share =
-        (double)(qs_first_row(matrix, span.end) - qs_first_row(matrix, span.first)) / (double)matrix->size;
-    const int64_t slab =
-        width * prober->threads * (int64_t)(1 + 4e8 / cost); /* between reports of progress */
+qsep_status qs_count(qs_counter *counter, qs_span span, bool doubled, int64_t count, qs_inertia *points) {
+    const int64_t width = qs_count_width(counter, doubled);
+    const double cost = sweep_cost(counter, span, doubled) * (double)width;
+    const double share = (double)qs_span_rows(counter->matrix, span) / (double)counter->matrix->size;
+    const int64_t slab = width * counter->threads * (int64_t)(1 + work_between_reports / cost);
     for (int64_t done = 0; done < count; done += slab) {
         const int64_t end = qs_min(done + slab, count), batches = (end - done + width - 1) / width;
-        batch_list list = {prober, span, doubled, width, end - done, samples + done};
-        qs_run_jobs(qs_team_size(prober->threads, cost * (double)batches < 1e6 ? 1 : batches), batches,
-                    probe_batch, &list);
-        prober->sweeps += share * (double)(end - done);
-        const double fraction = -expm1(-2 * prober->sweeps / prober->expected_sweeps);
-        QS_TRY(qs_progress_report(prober->progress, fraction, prober->error));
+        batch_list list = {counter, span, doubled, width, end - done, points + done};
+        const int64_t shared = cost * (double)batches < least_shared_work ? 1 : batches;
+        qs_run_jobs(qs_team_size(counter->threads, shared), batches, count_batch, &list);
+        counter->sweeps += share * (double)(end - done);
+        const double fraction = -expm1(-2 * counter->sweeps / counter->expected_sweeps);
+        QS_TRY(qs_progress_report(counter->progress, fraction, counter->error));
     }
     return QSEP_OK;
 }

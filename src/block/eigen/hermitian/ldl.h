@@ -1,16 +1,16 @@
-/* The count by fronts, for every shape of matrix (see counter.h), written once for both precisions.
+/* The frontal LDL^H recurrence of inertia.h, for every shape of matrix, written once for both precisions.
  *
  * The source that includes this defines the type `real`, one register of numbers, with:
  *
- *     PUSH                           the push for its precision
+ *     COUNT, MARGIN                  the name of the kernel, and the margin for its precision
  *     real_of(x), real_head(a)       from and to plain lanes
  *     real_negate(a), real_invert(a)
  *     real_add(sum, x)               sum + x, for plain lanes x
  *     real_add_scaled(sum, a, c)     sum + a c, for a double c
  *     real_add_product(sum, a, b)    sum + a b
  *     real_finish(sum)               makes a sum fit to be a factor */
-#ifndef QS_BLOCK_FRONT_H
-#define QS_BLOCK_FRONT_H
+#ifndef QS_BLOCK_EIGEN_HERMITIAN_LDL_H
+#define QS_BLOCK_EIGEN_HERMITIAN_LDL_H
 
 #include "block/eigen/hermitian/minor.h"
 #include "core/scalar.h"
@@ -200,13 +200,13 @@ QS_INLINE lanes front_eliminate(front w, int64_t last) {
     return real_head(row[last].re);
 }
 
-static tally front_sweep(const qs_counter *counter, qs_span span, lanes x, lanes push, bool pushed,
-                         number *work) {
+static leading_minor front_sweep(const qs_counter *counter, qs_span span, lanes x, lanes margin,
+                                 bool directed, number *work) {
     const int64_t ld = counter->widest_front;
     const front b = {work, ld};
     front s = {work + ld * ld, ld}, w = {work + 2 * ld * ld, ld};
     __builtin_memset(s.entries, 0, (size_t)(ld * ld) * sizeof(number));
-    tally t = tally_start();
+    leading_minor t = minor_start();
     for (int64_t k = span.first; k < span.end; k++) {
         const qs_sizes sizes = qs_sizes_at(counter->matrix, k);
         const int64_t r = sizes.lower1, size = r + sizes.m;
@@ -214,17 +214,17 @@ static tally front_sweep(const qs_counter *counter, qs_span span, lanes x, lanes
         front_assemble(counter, k, sizes, s, b, w);
         for (int64_t i = r; i < size; i++)
             front_add_to_diagonal(w, i, -x);
-        if (pushed) {
+        if (directed) {
             const qs_front_row *rows = counter->rows + counter->starts[k].row;
             const lanes norm = front_norm(s, sizes.lower0);
             for (int64_t i = 0; i < size; i++)
-                front_add_to_diagonal(w, i, push * (rows[i].weight * norm + rows[i].size));
+                front_add_to_diagonal(w, i, margin * (rows[i].weight * norm + rows[i].size));
         }
         for (int64_t last = size - 1; last >= r; last--) {
-            tally_pivot(&t, front_eliminate(w, last));
-            tally_rescale(&t, t.product);
-            if (pushed && last > r) { /* the next block answers for the errors of the final elimination */
-                const lanes amount = push * front_norm(w, last);
+            minor_extend(&t, front_eliminate(w, last));
+            minor_rescale(&t, t.product);
+            if (directed && last > r) { /* the next block answers for the errors of the final elimination */
+                const lanes amount = margin * front_norm(w, last);
                 for (int64_t i = 0; i < last; i++)
                     front_add_to_diagonal(w, i, amount);
             }
@@ -236,10 +236,10 @@ static tally front_sweep(const qs_counter *counter, qs_span span, lanes x, lanes
     return t;
 }
 
-QS_INLINE void count_by_fronts(const qs_counter *counter, qs_span span, qs_shifts *batch, void *work) {
+void QS_KERNEL(COUNT)(const qs_counter *counter, qs_span span, qs_shifts *batch, void *work) {
     for (int64_t first = 0; first < batch->used; first += QS_LANES) {
-        const lanes x = lanes_load(batch->x + first), push = PUSH * lanes_load(batch->push + first);
-        tally_store(front_sweep(counter, span, x, push, batch->pushed, work), batch, first);
+        const lanes x = lanes_load(batch->x + first), margin = MARGIN * lanes_load(batch->direction + first);
+        minor_store(front_sweep(counter, span, x, margin, batch->directed, work), batch, first);
     }
 }
 

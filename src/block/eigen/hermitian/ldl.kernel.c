@@ -1,8 +1,9 @@
-/* The count by fronts in working precision. */
-#include "block/eigen/hermitian/inertia.h"
+/* The recurrence of ldl.h in working precision. */
+#include "block/eigen/hermitian/kernels.h"
 
 typedef lanes real;
-#define PUSH QS_PUSH
+#define COUNT TYPED(qs_count_fronts)
+#define MARGIN QS_MARGIN
 
 QS_INLINE real real_of(lanes x) {
     return x;
@@ -30,8 +31,3 @@ QS_INLINE real real_finish(real sum) {
 }
 
 #include "block/eigen/hermitian/ldl.h"
-
-void QS_KERNEL(TYPED(qs_count_fronts))(const qs_counter *counter, qs_span span, qs_shifts *batch,
-                                       void *work) {
-    count_by_fronts(counter, span, batch, work);
-}

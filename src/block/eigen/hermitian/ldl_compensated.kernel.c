@@ -1,14 +1,15 @@
-/* The count by fronts in doubled precision (Dekker's pairs of doubles).
+/* The recurrence of ldl.h in doubled precision (Dekker's pairs of doubles).
  *
  * The state is at most the reciprocal of the distance from x to an eigenvalue of a leading submatrix. At a
  * distance of one rounding error it is 2^53, and so these errors of 2^-106 times the state still amount to
  * one rounding error: no pivoting is needed. */
-#include "block/eigen/hermitian/inertia.h"
+#include "block/eigen/hermitian/kernels.h"
 
 typedef struct {
     lanes head, tail;
 } real;
-#define PUSH QS_PUSH_DOUBLED
+#define COUNT TYPED(qs_count_doubled)
+#define MARGIN QS_MARGIN_DOUBLED
 
 /* a b - rounded, exactly. */
 QS_INLINE lanes product_error(lanes a, lanes b, lanes rounded) {
@@ -40,7 +41,7 @@ QS_INLINE real real_add(real sum, lanes x) {
     return (real){head, sum.tail + ((sum.head - (head - part)) + (x - part))};
 }
 
-/* The error is relative to the terms of the sum, which is all that the push allows for. */
+/* The error is relative to the terms of the sum, which is all that the margin allows for. */
 QS_INLINE real real_finish(real sum) {
     const lanes head = sum.head + sum.tail;
     return (real){head, sum.tail - (head - sum.head)};
@@ -64,8 +65,3 @@ QS_INLINE real real_invert(real a) {
 }
 
 #include "block/eigen/hermitian/ldl.h"
-
-void QS_KERNEL(TYPED(qs_count_doubled))(const qs_counter *counter, qs_span span, qs_shifts *batch,
-                                        void *work) {
-    count_by_fronts(counter, span, batch, work);
-}

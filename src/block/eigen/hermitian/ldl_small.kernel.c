@@ -1,14 +1,16 @@
-/* The count for scalar entries and a small order. The front is a real linear function of the state, with
- * coefficients that all shifts share. Several registers of shifts are in flight, to hide the division. */
+/* The recurrence of ldl.h for scalar entries and a small order, which pays in the benchmark rows "symmetric
+ * eigenvalues" of orders 2 and 4. The front is a real linear function of the state, with coefficients that
+ * all shifts share. Several registers of shifts are in flight, to hide the division. */
 #include "block/eigen/hermitian/minor.h"
 #include "core/scalar.h"
 
-enum { MAX_ORDER = 4, MAX_STATE = 10, MAX_FRONT = 16, MAX_FLIGHT = 4 };
+/* The real numbers in a real state of order 4, and in a complex front of order 3. */
+enum { MAX_STATE = 10, MAX_FRONT = 16, MAX_FLIGHT = QS_SHIFTS / QS_MAX_LANES };
 
 /* One register of shifts, held between the division by a pivot and its use. */
 typedef struct {
     lanes w[MAX_FRONT], inverse;
-    tally tally;
+    leading_minor minor;
 } in_flight;
 
 /* Where entry (i, j) of a Hermitian matrix starts in its list, for j <= i. */
@@ -63,48 +65,48 @@ QS_INLINE void eliminate(int64_t r, const lanes *w, lanes inverse, lanes *s) {
 }
 
 /* Finishes the row before, and takes this one as far as its division. */
-QS_INLINE void step(int64_t r, bool pushed, const double *row, lanes x, lanes push, in_flight *f) {
+QS_INLINE void step(int64_t r, bool directed, const double *row, lanes x, lanes margin, in_flight *f) {
     /* Hides that all registers read the same row; sharing its numbers would only spill them. */
     __asm__ volatile("" : "+r"(row));
     lanes s[MAX_STATE];
     eliminate(r, f->w, f->inverse, s);
     assemble(r, row, x, s, f->w);
-    if (pushed) {
+    if (directed) {
         const double *weights = row + qs_small_length(QS_COMPLEX, r) - r - 1;
-        const lanes amount = push * state_size(r, s);
+        const lanes amount = margin * state_size(r, s);
         QS_UNROLL
         for (int64_t i = r; i >= 0; i--)
             f->w[place(i, i)] += weights[i] * amount;
     }
     const lanes pivot = f->w[place(r, r)] + QS_LEAST_PIVOT;
     f->inverse = 1 / pivot;
-    tally_pivot(&f->tally, pivot);
+    minor_extend(&f->minor, pivot);
 }
 
-QS_INLINE void sweep(int64_t r, int64_t flight, bool pushed, const double *rows, qs_span span,
+QS_INLINE void sweep(int64_t r, int64_t flight, bool directed, const double *rows, qs_span span,
                      qs_shifts *batch) {
     for (int64_t first = 0; first < batch->used; first += flight * QS_LANES) {
-        lanes x[MAX_FLIGHT], push[MAX_FLIGHT];
+        lanes x[MAX_FLIGHT], margin[MAX_FLIGHT];
         in_flight f[MAX_FLIGHT];
         QS_UNROLL
         for (int64_t v = 0; v < flight; v++) {
             x[v] = lanes_load(batch->x + first + v * QS_LANES);
-            push[v] = QS_PUSH * lanes_load(batch->push + first + v * QS_LANES);
-            f[v] = (in_flight){.tally = tally_start()};
+            margin[v] = QS_MARGIN * lanes_load(batch->direction + first + v * QS_LANES);
+            f[v] = (in_flight){.minor = minor_start()};
         }
         for (int64_t k = span.first; k < span.end;) {
-            for (const int64_t stop = qs_min(k + TALLY_PERIOD, span.end); k < stop; k++) {
+            for (const int64_t stop = qs_min(k + MINOR_PERIOD, span.end); k < stop; k++) {
                 QS_UNROLL
                 for (int64_t v = 0; v < flight; v++)
-                    step(r, pushed, rows + k * qs_small_length(QS_COMPLEX, r), x[v], push[v], &f[v]);
+                    step(r, directed, rows + k * qs_small_length(QS_COMPLEX, r), x[v], margin[v], &f[v]);
             }
             QS_UNROLL
             for (int64_t v = 0; v < flight; v++)
-                tally_rescale(&f[v].tally, f[v].tally.product);
+                minor_rescale(&f[v].minor, f[v].minor.product);
         }
         QS_UNROLL
         for (int64_t v = 0; v < flight; v++)
-            tally_store(f[v].tally, batch, first + v * QS_LANES);
+            minor_store(f[v].minor, batch, first + v * QS_LANES);
     }
 }
 
@@ -113,12 +115,12 @@ void QS_KERNEL(TYPED(qs_count_small))(const qs_counter *counter, qs_span span, q
     const int64_t order = counter->matrix->layout.lower_order;
     if (order == 1)
         sweep(1, 4, true, counter->packed, span, batch);
-    else if (order == 2 && !QS_COMPLEX && !batch->pushed)
+    else if (order == 2 && !QS_COMPLEX && !batch->directed)
         sweep(2, 4, false, counter->packed, span, batch);
     else if (order == 2)
         sweep(2, QS_COMPLEX ? 2 : 4, true, counter->packed, span, batch);
     else if (order == 3 || QS_COMPLEX)
         sweep(3, QS_COMPLEX ? 1 : 2, true, counter->packed, span, batch);
     else
-        sweep(MAX_ORDER, 1, true, counter->packed, span, batch);
+        sweep(SMALL_REAL_ORDER, 1, true, counter->packed, span, batch);
 }

@@ -1,10 +1,13 @@
-/* The faster forms of the fronts of a matrix with scalar entries and a small order. */
-#include "block/eigen/hermitian/inertia.h"
+/* The fronts of a matrix with scalar entries and a small order, as ldl_small and sturm read them. */
+#include "block/eigen/hermitian/kernels.h"
 #include "core/scalar.h"
 
 #include <string.h>
 
 enum { MAX_ORDER = QS_COMPLEX ? SMALL_COMPLEX_ORDER : SMALL_REAL_ORDER };
+
+/* The least |e|^2 of the Sturm sequence. Raising |e| to 2^-58 changes A by far less than a rounding error. */
+static const double least_coupling = 0x1p-116;
 
 /* One front, padded with zeros to order r: the rows of [a; p] and of [q; d]. */
 typedef struct {
@@ -61,24 +64,24 @@ static void pack_tridiagonal(qs_counter *counter) {
     for (int64_t k = 0; k < counter->matrix->size; k++) {
         const small_front front = front_at(counter, k, 1);
         counter->packed[2 * k] = real_part(front.border[1]);
-        counter->packed[2 * k + 1] = qs_larger(squared_modulus(times(front.c[1][0], q)), 0x1p-116);
+        counter->packed[2 * k + 1] = qs_larger(squared_modulus(times(front.c[1][0], q)), least_coupling);
         q = front.border[0];
     }
 }
 
 static qs_count_kernel choose_kernel(const qs_counter *counter) {
     const qsep_layout *layout = &counter->matrix->layout;
-    if (layout->block_size != 1 || layout->blocks != counter->matrix->size || layout->lower_order > MAX_ORDER)
+    if (!qs_has_scalar_entries(counter->matrix) || layout->lower_order > MAX_ORDER)
         return COUNT_FRONTS;
     if (layout->lower_order > 1)
         return COUNT_SMALL;
     for (int64_t k = 0; k < layout->blocks; k++)
         if (front_at(counter, k, 1).c[0][0] != 0)
             return COUNT_SMALL;
-    return COUNT_TRIDIAGONAL;
+    return COUNT_STURM;
 }
 
-qsep_status TYPED(qs_counter_pack)(qs_counter *counter, qsep_error *error) {
+qsep_status TYPED(qs_counter_pack)(qs_counter *counter) {
     counter->kernel = choose_kernel(counter);
     if (counter->kernel == COUNT_FRONTS)
         return QSEP_OK;
@@ -86,8 +89,8 @@ qsep_status TYPED(qs_counter_pack)(qs_counter *counter, qsep_error *error) {
     const int64_t length = counter->kernel == COUNT_SMALL ? qs_small_length(QS_COMPLEX, r) : 2;
     counter->packed = qs_alloc(n * length, sizeof *counter->packed);
     if (!counter->packed)
-        return qs_no_memory(error);
-    if (counter->kernel == COUNT_TRIDIAGONAL) {
+        return qs_no_memory(counter->error);
+    if (counter->kernel == COUNT_STURM) {
         pack_tridiagonal(counter);
         return QSEP_OK;
     }

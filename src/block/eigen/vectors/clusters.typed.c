@@ -1,16 +1,23 @@
-/* Eigenvectors for many values. The values are sorted and cut into chains wherever two are far enough apart
+/* Eigenvectors for many values. The values are sorted and cut into clusters wherever two are far enough apart
  * for their vectors to come out orthogonal, or at least independent, by themselves. Each vector is made
- * orthogonal to the earlier ones of nearby values. Chains share nothing, so threads take one each. */
-#include "block/eigen/hermitian/options.h"
+ * orthogonal to the earlier ones of nearby values. Clusters share nothing, so threads take one each. */
+#include "block/eigen/hermitian/hermitian.h"
 #include "block/eigen/vectors/vectors.h"
 #include "core/threads.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 
-/* Values are near each other within this multiple of the norm. */
-#define HERMITIAN_REACH 1e-3
-#define GENERAL_REACH 0x1p-46
+/* Values are near each other within this multiple of the norm. The first is that of LAPACK's xSTEIN. The
+ * vectors of a general matrix are not orthogonal, so there it joins only values that are equal to rounding.
+ */
+static const double hermitian_gap = 1e-3, general_gap = 128 * QS_ROUNDOFF;
+
+enum {
+    ROUND_WORK = 1 << 20,  /* rows times squared width, for a thread between two reports of progress */
+    ROUND_VECTORS = 64,    /* and at most so many vectors */
+    THREAD_ENTRIES = 4096, /* of the vectors, which repay starting a thread */
+};
 
 typedef struct {
     scalar value; /* on the scale of the working matrix */
@@ -21,17 +28,19 @@ typedef struct {
 
 typedef struct {
     vector_finder finder;
-    int64_t first, next, end; /* its chain */
+    int64_t first, next, end; /* its cluster */
     qsep_status status;
 } worker;
 
 typedef struct {
     const qs_vector_request *request;
     const qsep_matrix *matrix;
-    double norm, reach;
+    double norm, gap;
     wanted *sorted;
-    int64_t *chain_starts, chains; /* the starts end with the count */
-    atomic_llong next_chain;
+    int64_t *cluster_starts, clusters; /* the starts end with the count */
+    worker *workers;
+    int64_t quota; /* the vectors that a worker finds in one round */
+    atomic_llong next_cluster, done;
 } job;
 
 static int compare(const void *a, const void *b) {
@@ -42,7 +51,7 @@ static int compare(const void *a, const void *b) {
     return (key[0] > key[1]) - (key[0] < key[1]);
 }
 
-static void make_chains(job *j, int exponent) {
+static void make_clusters(job *j, int exponent) {
     const int64_t count = j->request->count;
     for (int64_t i = 0; i < count; i++) {
         const scalar value = ((const scalar *)j->request->values)[i];
@@ -50,9 +59,9 @@ static void make_chains(job *j, int exponent) {
     }
     qsort(j->sorted, (size_t)count, sizeof *j->sorted, compare);
     for (int64_t i = 0; i < count; i++)
-        if (i == 0 || !(real_part(j->sorted[i].value - j->sorted[i - 1].value) <= j->reach))
-            j->chain_starts[j->chains++] = i;
-    j->chain_starts[j->chains] = count;
+        if (i == 0 || !(real_part(j->sorted[i].value - j->sorted[i - 1].value) <= j->gap))
+            j->cluster_starts[j->clusters++] = i;
+    j->cluster_starts[j->clusters] = count;
 }
 
 static scalar *vector_of(const job *j, const wanted *w) {
@@ -76,9 +85,8 @@ static qsep_status find_next(const job *j, worker *w) {
     vector_finder *finder = &w->finder;
     wanted *own = &j->sorted[w->next];
     finder->basis_count = 0;
-    for (int64_t i = w->next - 1; i >= w->first && real_part(own->value - j->sorted[i].value) <= j->reach;
-         i--)
-        if (j->sorted[i].in_basis && magnitude(own->value - j->sorted[i].value) <= j->reach)
+    for (int64_t i = w->next - 1; i >= w->first && real_part(own->value - j->sorted[i].value) <= j->gap; i--)
+        if (j->sorted[i].in_basis && magnitude(own->value - j->sorted[i].value) <= j->gap)
             finder->basis[finder->basis_count++] =
                 (eigenpair){j->sorted[i].value, vector_of(j, &j->sorted[i])};
     scalar *x = vector_of(j, own);
@@ -94,56 +102,44 @@ static qsep_status find_next(const job *j, worker *w) {
     return QSEP_OK;
 }
 
-/* Finds up to `quota` vectors, and returns their number. */
-static int64_t work(job *j, worker *w, int64_t quota) {
+static void work_round(void *context, int64_t index, int thread) {
+    (void)thread;
+    job *j = context;
+    worker *w = &j->workers[index];
     const qs_fpmode mode = qs_fpmode_flush();
-    int64_t done = 0;
-    for (; done < quota && w->status == QSEP_OK; done++, w->next++) {
+    for (int64_t i = 0; i < j->quota && w->status == QSEP_OK; i++, w->next++, j->done++) {
         if (w->next == w->end) {
-            const int64_t chain = atomic_fetch_add(&j->next_chain, 1);
-            if (chain >= j->chains)
+            const int64_t cluster = atomic_fetch_add(&j->next_cluster, 1);
+            if (cluster >= j->clusters)
                 break;
-            w->first = w->next = j->chain_starts[chain];
-            w->end = j->chain_starts[chain + 1];
-            w->finder.reusable = false; /* or the result would depend on who took which chain */
+            w->first = w->next = j->cluster_starts[cluster];
+            w->end = j->cluster_starts[cluster + 1];
+            w->finder.reusable = false; /* or the result would depend on who took which cluster */
         }
         w->status = find_next(j, w);
     }
     qs_fpmode_set(mode);
-    return done;
-}
-
-typedef struct {
-    job *j;
-    worker *workers;
-    int64_t quota;
-    atomic_llong done;
-} rounds;
-
-static void work_round(void *context, int64_t index, int thread) {
-    (void)thread;
-    rounds *r = context;
-    atomic_fetch_add(&r->done, work(r->j, &r->workers[index], r->quota));
 }
 
 /* The workers pause after each round, so that the calling thread can report progress. */
-static qsep_status run_rounds(job *j, int threads, worker *workers, qsep_error *error) {
+static qsep_status run_rounds(job *j, int threads, qsep_error *error) {
     const int64_t count = j->request->count, widest = qs_widest(j->matrix);
-    const int64_t quota = 1 + qs_min(63, (1 << 20) / qs_size_mul(j->matrix->size, widest * widest));
-    for (rounds r = {j, workers, quota, 0}; r.done < count;) {
-        qs_run_jobs(threads, threads, work_round, &r);
+    j->quota = qs_min(ROUND_VECTORS, 1 + ROUND_WORK / qs_size_mul(j->matrix->size, widest * widest));
+    while (j->done < count) {
+        qs_run_jobs(threads, threads, work_round, j);
         for (int t = 0; t < threads; t++)
-            if (workers[t].status != QSEP_OK)
-                return qs_fail(error, workers[t].status, NULL, "%s", workers[t].finder.error.message);
-        QS_TRY(qs_progress_report(j->request->progress, (double)r.done / (double)count, error));
+            if (j->workers[t].status != QSEP_OK)
+                return qs_fail(error, j->workers[t].status, NULL, "%s", j->workers[t].finder.error.message);
+        QS_TRY(qs_progress_report(j->request->progress, (double)j->done / (double)count, error));
     }
     return QSEP_OK;
 }
 
 static qsep_status run(job *j, int64_t *solves, qsep_error *error) {
     const int64_t count = j->request->count;
-    const int threads = qs_team_size(j->request->threads, qs_min(j->chains, count * j->matrix->size / 4096));
-    worker *workers = qs_alloc_zero(threads, sizeof *workers);
+    const int threads =
+        qs_team_size(j->request->threads, qs_min(j->clusters, count * j->matrix->size / THREAD_ENTRIES));
+    worker *workers = j->workers = qs_alloc_zero(threads, sizeof *workers);
     if (!workers)
         return qs_no_memory(error);
     bool allocated = true;
@@ -155,7 +151,7 @@ static qsep_status run(job *j, int64_t *solves, qsep_error *error) {
         finder->work = qs_alloc(qs_finder_workspace(j->matrix, count), sizeof *finder->work);
         allocated &= finder->basis && finder->work;
     }
-    const qsep_status status = allocated ? run_rounds(j, threads, workers, error) : qs_no_memory(error);
+    const qsep_status status = allocated ? run_rounds(j, threads, error) : qs_no_memory(error);
     for (int t = 0; t < threads; t++) {
         *solves += workers[t].finder.solves;
         qsep_factor_free(workers[t].finder.factor);
@@ -167,7 +163,8 @@ static qsep_status run(job *j, int64_t *solves, qsep_error *error) {
 }
 
 /* Puts the residuals on the caller's scale, and names the first column that fails. */
-static qsep_status judge(const job *j, int exponent, qsep_spectrum_report *report, qsep_error *error) {
+static qsep_status check_residuals(const job *j, int exponent, qsep_spectrum_report *report,
+                                   qsep_error *error) {
     const wanted *fault = NULL;
     for (const wanted *w = j->sorted; w < j->sorted + j->request->count; w++) {
         const double residual = isinf(w->residual) ? modulus(((const scalar *)j->request->values)[w->column])
@@ -195,19 +192,19 @@ qsep_status TYPED(qs_eigenvectors)(const qsep_matrix *matrix, const qs_vector_re
     qs_fpmode_set(exact);
     QS_TRY(status);
     j.norm = norms.norm;
-    j.reach = (matrix->layout.hermitian ? HERMITIAN_REACH : GENERAL_REACH) * j.norm;
+    j.gap = (matrix->layout.hermitian ? hermitian_gap : general_gap) * j.norm;
     *report = (qsep_spectrum_report){.struct_size = sizeof *report, .norm = ldexp(j.norm, matrix->exponent)};
 
     j.sorted = qs_alloc(request->count, sizeof *j.sorted);
-    j.chain_starts = qs_alloc(request->count + 1, sizeof *j.chain_starts);
-    status = j.sorted && j.chain_starts ? QSEP_OK : qs_no_memory(error);
+    j.cluster_starts = qs_alloc(request->count + 1, sizeof *j.cluster_starts);
+    status = j.sorted && j.cluster_starts ? QSEP_OK : qs_no_memory(error);
     if (status == QSEP_OK && request->count > 0) {
-        make_chains(&j, matrix->exponent);
+        make_clusters(&j, matrix->exponent);
         status = run(&j, &report->sweeps, error);
     }
     if (status == QSEP_OK)
-        status = judge(&j, matrix->exponent, report, error);
+        status = check_residuals(&j, matrix->exponent, report, error);
     qs_free(j.sorted);
-    qs_free(j.chain_starts);
+    qs_free(j.cluster_starts);
     return status;
 }

@@ -1,5 +1,5 @@
 /* The public calls for eigenvectors: their arguments, and the choice of arithmetic. */
-#include "block/eigen/hermitian/options.h"
+#include "block/eigen/hermitian/hermitian.h"
 #include "block/eigen/vectors/vectors.h"
 
 #include <inttypes.h>

@@ -10,34 +10,44 @@
  * The bounded (B^H B + mu^2 I)^-1 serves in two cases. B^-1 can be beyond any range, as for a long Jordan
  * block. And a shift among the values of the basis would amplify their vectors most: removing those again
  * would bring in their errors, magnified, and more so with each vector of the cluster. */
+#include "block/algebra/algebra.h"
 #include "block/eigen/vectors/vectors.h"
 
 #include <string.h>
 
-enum { MAX_STEPS = 8 };
+/* Two steps and one or two passes of Gram-Schmidt are the rule; these limits only end a failure. */
+enum { MAX_STEPS = 8, MAX_PASSES = 4 };
 
-/* As multiples of the norm: the offset, mu, a residual that ends the iteration, and one that needs no second
- * attempt. */
-#define OFFSET (64 * QS_ROUNDOFF)
-#define MU (32 * QS_ROUNDOFF)
-#define CONVERGED (32 * QS_ROUNDOFF)
-#define ACCEPTABLE (2048 * QS_ROUNDOFF)
+/* Multiples of the norm. */
+#define OFFSET (64 * QS_ROUNDOFF)       /* more than the error of an accurate value */
+#define MU (32 * QS_ROUNDOFF)           /* more than the backward error of the factorization */
+#define CONVERGED (32 * QS_ROUNDOFF)    /* a residual at the level of its own rounding errors */
+#define ACCEPTABLE (2048 * QS_ROUNDOFF) /* one that needs no second attempt: a quarter of the limit */
+#define BEYOND_SPECTRUM 0x1p60          /* beside such a value the matrix is less than a rounding error */
+
+/* A pass of Gram-Schmidt that leaves this much of a vector is the last (Daniel, Gragg, Kaufman and Stewart).
+ * So is a step that leaves this much of the residual. */
+#define LITTLE_CHANGE 0.7
+
+/* Between these and their reciprocals a vector can be scaled, and its squares can be summed. */
+#define SCALABLE 0x1p1000
+#define SQUARABLE 0x1p400
 
 /* Makes x a unit vector that is orthogonal to the basis. False if nothing is left of it. */
 static bool orthonormalise(const vector_finder *finder, scalar *x) {
     const int64_t n = finder->matrix->size;
     const double largest = largest_magnitude(n, x);
-    if (!(largest > 0x1p-1000 && largest < 0x1p1000))
+    if (!(largest > 1 / SCALABLE && largest < SCALABLE))
         return false;
-    if (largest > 0x1p400 || largest < 0x1p-400)
+    if (largest > SQUARABLE || largest < 1 / SQUARABLE)
         for (int64_t i = 0; i < n; i++)
             x[i] /= largest;
     vector_normalize(n, x);
     if (finder->basis_count == 0)
         return true;
-    for (int pass = 0; pass < 4; pass++) {
+    for (int pass = 0; pass < MAX_PASSES; pass++) {
         QS_DISPATCH(TYPED(qs_project_out))(n, finder->basis_count, finder->basis, x, finder->work + 2 * n);
-        if (vector_normalize(n, x) > 0.7)
+        if (vector_normalize(n, x) > LITTLE_CHANGE)
             return true;
     }
     return false;
@@ -84,24 +94,28 @@ static qsep_status iterate(vector_finder *finder, scalar value, int64_t seed, sc
             *least = residual;
             memcpy(best, x, (size_t)n * sizeof *x);
         }
-        if (residual <= CONVERGED * finder->norm || !(residual < 0.7 * previous))
+        if (residual <= CONVERGED * finder->norm || !(residual < LITTLE_CHANGE * previous))
             break;
         previous = residual;
     }
     return QSEP_OK;
 }
 
+/* The factors of the last value serve again if the shift has moved by much less than mu. */
 static qsep_status factor_at(vector_finder *finder, scalar shift, bool regularised) {
     const double mu = MU * finder->norm;
     if (finder->reusable && finder->regularised == regularised && magnitude(shift - finder->shift) <= mu / 8)
         return QSEP_OK;
-    qsep_matrix *matrix;
     finder->reusable = false;
-    QS_TRY(regularised ? TYPED(qs_regularised)(finder->matrix, shift, mu, &matrix, &finder->error)
-                       : TYPED(qs_shifted)(finder->matrix, shift, &matrix, &finder->error));
-    const qsep_status status =
-        finder->factor ? qsep_refactorize(finder->factor, matrix, &finder->error)
-                       : qsep_factorize(matrix, QSEP_SOLVE_STABLE, &finder->factor, &finder->error);
+    const scalar minus_shift = -shift;
+    const qs_addend addend = {SCALAR_TYPE, (const double *)&minus_shift, 0};
+    qsep_matrix *matrix = NULL;
+    qsep_status status = regularised
+                             ? TYPED(qs_regularised)(finder->matrix, shift, mu, &matrix, &finder->error)
+                             : TYPED(qs_add_to_diagonal)(finder->matrix, addend, &matrix, &finder->error);
+    QS_TRY(qs_matrix_finish(status, matrix, QSEP_OUT_OF_RANGE, &matrix, &finder->error));
+    status = finder->factor ? qsep_refactorize(finder->factor, matrix, &finder->error)
+                            : qsep_factorize(matrix, QSEP_SOLVE_STABLE, &finder->factor, &finder->error);
     qsep_matrix_free(matrix);
     finder->shift = shift;
     finder->regularised = regularised;
@@ -119,6 +133,7 @@ static qsep_status attempt(vector_finder *finder, bool regularised, scalar value
     return qsep_status_is_numerical(status) ? QSEP_OK : status;
 }
 
+/* Whether a value of the basis lies about one offset below this one, where the shift will be. */
 static bool shift_meets_basis(const vector_finder *finder, scalar value) {
     const double offset = OFFSET * finder->norm;
     for (int64_t i = 0; finder->matrix->layout.hermitian && i < finder->basis_count; i++) {
@@ -132,10 +147,10 @@ static bool shift_meets_basis(const vector_finder *finder, scalar value) {
 qsep_status TYPED(qs_find_vector)(vector_finder *finder, scalar value, int64_t seed, scalar *x,
                                   double *residual) {
     *residual = INFINITY;
-    const bool within_reach = magnitude(value) <= 0x1p60 * finder->norm;
-    if (within_reach && !shift_meets_basis(finder, value))
+    const bool in_range = magnitude(value) <= BEYOND_SPECTRUM * finder->norm;
+    if (in_range && !shift_meets_basis(finder, value))
         QS_TRY(attempt(finder, false, value, seed, x, residual));
-    if (within_reach && *residual > ACCEPTABLE * finder->norm)
+    if (in_range && *residual > ACCEPTABLE * finder->norm)
         QS_TRY(attempt(finder, true, value, seed, x, residual));
     if (isinf(*residual)) /* any unit vector */
         vector_random(finder->matrix->size, seed, x);

@@ -1,6 +1,10 @@
-/* The matrices that inverse iteration solves with. */
+/* Tikhonov's regularised inverse (B^H B + mu^2 I)^-1 of B = A - shift I, without forming B^H B:
+ *
+ *     [B, -mu I; mu I, B^H] [mu (B^H B + mu^2 I)^-1 b; *] = [0; b].
+ *
+ * With the blocks of its two halves interleaved, this augmented matrix is quasiseparable. Its singular values
+ * are sqrt(sigma^2 + mu^2) for those of B. */
 #include "block/eigen/vectors/vectors.h"
-#include "block/matrix/layout.h"
 
 #include <string.h>
 
@@ -9,24 +13,7 @@ static void subtract_from_diagonal(view d, scalar shift) {
         *view_at(d, i, i) -= shift;
 }
 
-qsep_status TYPED(qs_shifted)(const qsep_matrix *matrix, scalar shift, qsep_matrix **shifted,
-                              qsep_error *error) {
-    QS_TRY(qs_matrix_derive(matrix, 1U << GEN_D, shifted, error));
-    for (int64_t k = 0; k < matrix->layout.blocks; k++) {
-        const int64_t m = qs_sizes_at(matrix, k).m;
-        const scalar *from = generator_at(matrix, GEN_D, k);
-        scalar *to = generator_at(*shifted, GEN_D, k);
-        if (m == 1) {
-            *to = *from - shift;
-            continue;
-        }
-        memcpy(to, from, (size_t)(m * m) * sizeof *to);
-        subtract_from_diagonal(view_of(to, m, m), shift);
-    }
-    return qs_matrix_seal(shifted, QSEP_OUT_OF_RANGE, error);
-}
-
-static qsep_status create_doubled(const qsep_matrix *matrix, qsep_matrix **doubled, qsep_error *error) {
+static qsep_status create_augmented(const qsep_matrix *matrix, qsep_matrix **augmented, qsep_error *error) {
     const qsep_layout *own = &matrix->layout;
     const int64_t blocks = own->blocks, order = own->lower_order + own->upper_order;
     qsep_layout layout = {.struct_size = sizeof layout,
@@ -35,7 +22,7 @@ static qsep_status create_doubled(const qsep_matrix *matrix, qsep_matrix **doubl
                           .lower_order = order,
                           .upper_order = order};
     if (!matrix->start)
-        return qs_matrix_create(SCALAR_TYPE, &layout, GEN_ALL, doubled, error);
+        return qs_matrix_create(SCALAR_TYPE, &layout, GEN_ALL, augmented, error);
     int64_t *sizes = qs_alloc(2 * blocks, sizeof *sizes);
     if (!sizes)
         return qs_no_memory(error);
@@ -47,18 +34,18 @@ static qsep_status create_doubled(const qsep_matrix *matrix, qsep_matrix **doubl
     }
     layout.block_sizes = sizes;
     layout.lower_orders = layout.upper_orders = orders;
-    const qsep_status status = qs_matrix_create(SCALAR_TYPE, &layout, GEN_ALL, doubled, error);
+    const qsep_status status = qs_matrix_create(SCALAR_TYPE, &layout, GEN_ALL, augmented, error);
     qs_free(sizes);
     return status;
 }
 
-qsep_status TYPED(qs_regularised)(const qsep_matrix *matrix, scalar shift, double mu, qsep_matrix **doubled,
+qsep_status TYPED(qs_regularised)(const qsep_matrix *matrix, scalar shift, double mu, qsep_matrix **augmented,
                                   qsep_error *error) {
-    QS_TRY(create_doubled(matrix, doubled, error));
-    qs_matrix_clear(*doubled);
+    QS_TRY(create_augmented(matrix, augmented, error));
+    qs_matrix_clear(*augmented);
     for (int64_t k = 0; k < matrix->layout.blocks; k++) {
         const qs_block x = block_at(matrix, k), adjoint = block_op(x, QSEP_ADJOINT);
-        const qs_block both = block_at(*doubled, k);
+        const qs_block both = block_at(*augmented, k);
         for (qs_generator_name name = GEN_D; name < GENERATORS; name++) {
             const view first = block_generator(&x, name), second = block_generator(&adjoint, name);
             const view to = block_generator(&both, name);
@@ -70,7 +57,7 @@ qsep_status TYPED(qs_regularised)(const qsep_matrix *matrix, scalar shift, doubl
         subtract_from_diagonal(view_part(both.d, x.m, 0, x.m, x.m), -mu);
         subtract_from_diagonal(view_part(both.d, x.m, x.m, x.m, x.m), conjugate(shift));
     }
-    return qs_matrix_seal(doubled, QSEP_OUT_OF_RANGE, error);
+    return QSEP_OK;
 }
 
 qsep_status TYPED(qs_regularised_solve)(const qsep_matrix *matrix, const qsep_factor *factor, scalar *b,

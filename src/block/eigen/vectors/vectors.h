@@ -1,6 +1,6 @@
 /* What the parts of inverse iteration share. All of it works on a working matrix. */
-#ifndef QS_BLOCK_VECTORS_H
-#define QS_BLOCK_VECTORS_H
+#ifndef QS_BLOCK_EIGEN_VECTORS_H
+#define QS_BLOCK_EIGEN_VECTORS_H
 
 #include "block/matrix/norm.h"
 #include "core/progress.h"
@@ -8,16 +8,11 @@
 #include <qsep/solve.h>
 #include <qsep/spectrum.h>
 
-/* A - shift I, as a sealed matrix that shares the other generators. A Hermitian matrix needs a real shift. */
-qsep_status TYPED(qs_shifted)(const qsep_matrix *matrix, scalar shift, qsep_matrix **shifted,
-                              qsep_error *error);
-
-/* [B, -mu I; mu I, B^H] for B = A - shift I, with the blocks of its two halves interleaved. Its singular
- * values are sqrt(sigma^2 + mu^2) for those of B, and it maps [mu (B^H B + mu^2 I)^-1 b; *] to [0; b]. */
-qsep_status TYPED(qs_regularised)(const qsep_matrix *matrix, scalar shift, double mu, qsep_matrix **doubled,
+/* [B, -mu I; mu I, B^H] for B = A - shift I, unsealed. */
+qsep_status TYPED(qs_regularised)(const qsep_matrix *matrix, scalar shift, double mu, qsep_matrix **augmented,
                                   qsep_error *error);
 
-/* Replaces b by mu (B^H B + mu^2 I)^-1 b, given the factors of that doubled matrix. `work` holds 2n. */
+/* Replaces b by mu (B^H B + mu^2 I)^-1 b, given the factors of that augmented matrix. `work` holds 2n. */
 qsep_status TYPED(qs_regularised_solve)(const qsep_matrix *matrix, const qsep_factor *factor, scalar *b,
                                         scalar *work, qsep_error *error);
 

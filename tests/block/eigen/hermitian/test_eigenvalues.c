@@ -1,5 +1,5 @@
 #include "block/eigen/hermitian/hermitian.h"
-#include "cases.h"
+#include "support/hermitian_cases.h"
 
 /* Checks a range of eigenvalues. The reference has errors of its own, which the bounds need not cover. */
 static qsep_spectrum_report check_range(known_case c, int64_t first, int64_t count) {
@@ -222,7 +222,7 @@ Test(eigenvalues, guesses_good_and_bad) {
     qsep_matrix_free(c.matrix);
 }
 
-/* A push can carry an eigenvalue across the count that is taken next to it. */
+/* The margin of a directed count can carry an eigenvalue across the count that is taken next to it. */
 Test(eigenvalues, guesses_that_just_miss) {
     enum { N = 200 };
     const known_case cases[] = {all_ones(N), path(N, true)};

@@ -1,6 +1,6 @@
 /* Eigenvectors: residuals against the dense matrix, and orthogonality. */
 #include "block/matrix/matrix.h"
-#include "cases.h"
+#include "support/hermitian_cases.h"
 
 #include <cblas.h>
 #include <fenv.h>

@@ -1,6 +1,6 @@
 /* Hermitian matrices on which elimination without pivoting meets tiny pivots, and their spectra. */
-#ifndef TEST_SPECTRUM_CASES_H
-#define TEST_SPECTRUM_CASES_H
+#ifndef TEST_HERMITIAN_CASES_H
+#define TEST_HERMITIAN_CASES_H
 
 #include "support/support.h"
 

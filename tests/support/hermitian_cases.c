@@ -1,4 +1,4 @@
-#include "cases.h"
+#include "support/hermitian_cases.h"
 
 #include <stdlib.h>
 
