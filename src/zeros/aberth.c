@@ -1,16 +1,36 @@
+/* A sweep gives each open value the step N / (1 - N S) of aberth.h, which is Newton's step for f divided by
+ * the factors of the other values. It converges cubically to simple zeros, and linearly to multiple ones.
+ *
+ * Lengths are measured against the gap, the distance from a value to the nearest other. The thresholds are
+ * empirical. Every caller checks the values, so a poor threshold costs work and not correctness. */
 #include "zeros/aberth.h"
 
 #include "core/memory.h"
-#include "zeros/field.h"
+#include "zeros/iterates.h"
 
 /* The iteration is cubic, so whatever is open after this many sweeps is in a cluster or far from its zero. */
-enum { SLOW_SWEEP = 16, CLUSTER_PERIOD = 8 };
+enum { SLOW_SWEEP = 16 };
+/* From then on, the sweeps between two searches for clusters, and for a curve, which is dearer. */
+enum { CLUSTER_PERIOD = 8, CURVE_PERIOD = 64 };
+/* From this sweep on every step is turned aside, since a symmetry may be what holds the value back. */
+enum { TURNED_SWEEP = 3 };
+
+static const double HUGE_RATIO = 0x1p200; /* of N to the gap: beyond it, |1 - N S|^2 might overflow */
+static const double STUCK = 32;           /* gaps to the zero, which steps would take three sweeps to cover */
+static const double SHORT_STEP = 0x1p-10; /* of the gap: below it, the error after a step is predictable */
+static const double FAST_DECAY = 256;     /* of the step in one sweep: no multiple zero allows that */
+static const double COARSE_DECAY = 4;     /* the same for a coarse stop: a double zero allows 3 */
+static const double LONG_STEP = 1.0 / 8;  /* of the gap: the value has not chosen its zero yet */
+static const double SURE_STEP = 1.0 / 16; /* of the gap: the zero is this value's, and no neighbour's */
+static const double OFF_AXIS = 1024;      /* errors from the real axis: the zero is surely not real */
+static const double TURN_FROM_AXIS = 0.4; /* the most that a step is turned, in radians, at a real point */
+static const double TURN_ELSEWHERE = 0.02; /* and at another, where little is needed to break a symmetry */
 
 /* In a pair, the leader takes the steps and the next value in the array mirrors them. */
 enum { ROLE_FREE, ROLE_LEADER, ROLE_MIRROR };
 
 typedef struct {
-    qs_field field;
+    qs_iterates set;
     const qs_aberth_options *options;
     int64_t *open, open_count; /* the open values that take steps, as of the start of the sweep */
     uint8_t *roles;
@@ -24,57 +44,59 @@ static void release_pair(iteration *it, int64_t leader) {
 }
 
 /* N / (1 - N S), which tends to -1 / S where N is huge. */
-static qsep_complex aberth_step(const qs_sample *s) {
-    const qsep_complex ratio = s->newton * (1 / s->gap);
-    if (!(fabs(creal(ratio)) + fabs(cimag(ratio)) < 0x1p200))
-        return -s->gap / s->pull;
-    const double re = 1 - creal(ratio) * creal(s->pull) + cimag(ratio) * cimag(s->pull);
-    const double im = creal(ratio) * cimag(s->pull) + cimag(ratio) * creal(s->pull);
-    return s->newton * (qs_complex(re, im) * (1 / (re * re + im * im)));
+static qsep_complex aberth_step(const qs_evaluation *e) {
+    const qsep_complex ratio = e->newton * (1 / e->gap);
+    if (!(fabs(creal(ratio)) + fabs(cimag(ratio)) < HUGE_RATIO))
+        return -e->gap / e->scaled_sum;
+    const double re = 1 - creal(ratio) * creal(e->scaled_sum) + cimag(ratio) * cimag(e->scaled_sum);
+    const double im = creal(ratio) * cimag(e->scaled_sum) + cimag(ratio) * creal(e->scaled_sum);
+    return e->newton * (qs_complex(re, im) * (1 / (re * re + im * im)));
 }
 
 /* Values much closer to each other than to any zero would part only by a factor of 3 a sweep. They, and those
  * without a usable step, jump instead. Returns the jump, or else the step. */
-static qsep_complex unstick(const iteration *it, const qs_sample *s, qsep_complex step, double newton) {
-    const bool usable = !s->coincides && qs_is_finite(s->point - step);
-    if (usable && (it->sweep > 0 || newton < 32 * s->gap))
+static qsep_complex jump_if_stuck(const iteration *it, const qs_evaluation *e, qsep_complex step,
+                                  double newton) {
+    const bool usable = !e->coincides && qs_is_finite(e->point - step);
+    if (usable && (it->sweep > 0 || newton < STUCK * e->gap))
         return step;
-    const qs_function *f = it->field.f;
-    const double size = f->resolution > 0 || s->point == 0 ? f->bound : qs_extent(s->point);
-    const double spacing = (size > 0 ? size : 1) * 4 / (double)(it->field.zeros.count + 12);
+    const qs_function *f = it->set.f;
+    const double size = f->resolution > 0 || e->point == 0 ? f->bound : qs_extent(e->point);
+    /* About the spacing of all values along a curve of that size, and at most a third of the size. */
+    const double spacing = (size > 0 ? size : 1) * 4 / (double)(it->set.zeros.count + 12);
     const double reach = fmin(newton, spacing);
-    if (usable && reach < 32 * s->gap)
+    if (usable && reach < STUCK * e->gap)
         return step;
-    const qsep_complex jump = reach * qs_turn(qs_noise((uint64_t)(s->self + 7919 * (int64_t)it->sweep)));
-    return qs_is_finite(s->point - jump) ? jump : s->point / 2;
+    const qsep_complex jump = reach * qs_turn(qs_noise((uint64_t)(e->self + 7919 * (int64_t)it->sweep)));
+    return qs_is_finite(e->point - jump) ? jump : e->point / 2;
 }
 
 /* Whether N is within the noise or the accuracy wanted. Beside m zeros, N is only 1/m of the distance and has
  * 1/m of the relative noise, while the step has all of both. An absolute accuracy is measured on the step. */
-static bool is_resolved(const iteration *it, const qs_sample *s, double newton, double length,
+static bool is_resolved(const iteration *it, const qs_evaluation *e, double newton, double length,
                         double wanted) {
-    if (it->field.f->resolution == 0)
-        return newton <= qs_larger(2 * wanted, s->noise);
-    const double crowd = fmin(qs_larger(1, length / newton), (double)it->field.zeros.count);
-    return newton <= crowd * s->noise || (newton <= 2 * wanted && !(length > 4 * wanted));
+    if (it->set.f->resolution == 0)
+        return newton <= qs_larger(2 * wanted, e->noise);
+    const double crowd = fmin(qs_larger(1, length / newton), (double)it->set.zeros.count);
+    return newton <= crowd * e->noise || (newton <= 2 * wanted && !(length > 4 * wanted));
 }
 
 /* A step of this length leaves an error of about length^2 / gap, provided that no other zero is nearer than
  * the gap. Such a zero would show as slow, steady progress. */
-static bool step_is_last(const iteration *it, const qs_sample *s, double length, double wanted) {
-    const double fraction = length / s->gap, previous = it->field.zeros.errors[s->self];
-    if (fraction < it->options->coarse && length < previous / 4)
+static bool step_is_last(const iteration *it, const qs_evaluation *e, double length, double wanted) {
+    const double fraction = length / e->gap, previous = it->set.zeros.errors[e->self];
+    if (fraction < it->options->coarse && length < previous / COARSE_DECAY)
         return true;
     if (it->sweep == 0 && !it->options->first_step_may_stop)
         return false;
-    return fraction < 0x1p-10 && length * fraction <= wanted &&
-           (length < previous / 256 || length > previous);
+    return fraction < SHORT_STEP && length * fraction <= wanted &&
+           (length < previous / FAST_DECAY || length > previous);
 }
 
 /* A free value has found a zero off the real axis. A pair must not settle on the conjugate zero, or its
  * mirror would double this one, so the nearest open value is put there at once. */
 static void claim_conjugate(iteration *it, int64_t i) {
-    const qs_zeros zeros = it->field.zeros;
+    const qs_zeros zeros = it->set.zeros;
     const qsep_complex target = conj(zeros.values[i]);
     int64_t best = -1;
     double nearest = INFINITY;
@@ -90,94 +112,90 @@ static void claim_conjugate(iteration *it, int64_t i) {
     }
     if (it->roles[best] != ROLE_FREE)
         release_pair(it, best - (it->roles[best] == ROLE_MIRROR));
-    qs_field_move(&it->field, best, target);
-    zeros.errors[best] = zeros.errors[i];
-    zeros.states[best] = ZERO_CONVERGED;
+    qs_mirror(&it->set, i, best);
 }
 
 /* Keeps the set symmetric after a value has taken a step of this length. */
-static void follow_symmetry(iteration *it, const qs_sample *s, double length) {
-    const qs_zeros zeros = it->field.zeros;
-    const int64_t i = s->self;
+static void follow_symmetry(iteration *it, const qs_evaluation *e, double length) {
+    const qs_zeros zeros = it->set.zeros;
+    const int64_t i = e->self;
     const double height = fabs(cimag(zeros.values[i]));
-    const bool converged = zeros.states[i] == ZERO_CONVERGED;
+    const bool converged = zeros.states[i] != ZERO_OPEN;
     if (it->roles[i] == ROLE_FREE) {
-        if (converged && it->pairs > 0 && height > 1024 * zeros.errors[i] && length < s->gap / 16)
+        if (converged && it->pairs > 0 && height > OFF_AXIS * zeros.errors[i] && length < SURE_STEP * e->gap)
             claim_conjugate(it, i);
-    } else if (!converged && height < length / 2 + fabs(cimag(s->point)) / 4) {
+    } else if (!converged && height < length / 2 + fabs(cimag(e->point)) / 4) {
         release_pair(it, i); /* it may be heading for two real zeros */
     } else {
-        qs_field_move(&it->field, i + 1, conj(zeros.values[i]));
-        zeros.errors[i + 1] = zeros.errors[i];
-        zeros.states[i + 1] = zeros.states[i];
+        qs_mirror(&it->set, i, i + 1);
         if (converged)
             release_pair(it, i);
     }
 }
 
 /* Seen from the offset, is the start a zero, of a multiplicity that leaves room for this value? */
-static bool confirm_start(iteration *it, qs_sample *s, bool summed) {
-    const qs_zeros zeros = it->field.zeros;
-    const double offset = it->options->offset, tolerance = CONFIRMATION * it->field.f->resolution;
-    const bool alone = qs_is_alone(s, offset);
-    if (alone && !qs_confirms(&it->field, s))
+static bool confirm_start(iteration *it, qs_evaluation *e) {
+    const qs_zeros zeros = it->set.zeros;
+    const double offset = it->options->offset, tolerance = QS_CONFIRMATION * it->set.f->resolution;
+    const bool isolated = qs_is_isolated(e, offset);
+    if (isolated && !qs_confirms(&it->set, e))
         return false;
-    if (!alone) {
-        if (summed) /* a surplus value may just have left */
-            QS_DISPATCH(qs_field_sum)(&it->field, s);
-        const qsep_complex seen = qs_zeros_seen(s, zeros.values[s->self]);
+    if (!isolated) {
+        if (it->set.sums_ahead) /* a surplus value may just have left */
+            QS_DISPATCH(qs_cauchy_sum)(&it->set, e);
+        const qsep_complex seen = qs_zeros_inside(e, zeros.values[e->self]);
         const double multiplicity = round(creal(seen));
         if (!(qs_extent(seen - multiplicity) * offset < tolerance * multiplicity))
             return false;
-        if (!(creal(qs_values_seen(s, zeros.values[s->self])) < multiplicity - 0.5)) {
-            s->newton = INFINITY; /* one too many: it jumps, for steps would only double its distance */
-            s->coincides = true;
+        if (!(creal(qs_values_inside(e, zeros.values[e->self])) < multiplicity - 0.5)) {
+            e->newton = INFINITY; /* one too many: it jumps, for steps would only double its distance */
+            e->coincides = true;
             return false;
         }
     }
-    zeros.states[s->self] = ZERO_CONVERGED;
-    zeros.errors[s->self] = alone ? 0 : tolerance;
-    if (it->roles[s->self] == ROLE_LEADER)
-        follow_symmetry(it, s, 0);
+    zeros.states[e->self] = isolated ? ZERO_CONFIRMED : ZERO_CONVERGED;
+    zeros.errors[e->self] = isolated ? 0 : tolerance;
+    if (it->roles[e->self] == ROLE_LEADER)
+        follow_symmetry(it, e, 0);
     return true;
 }
 
-static void take_step(iteration *it, const qs_sample *s) {
-    const qs_function *f = it->field.f;
-    const qs_zeros zeros = it->field.zeros;
-    const int64_t i = s->self;
-    const double newton = qs_is_finite(s->newton) ? qs_extent(s->newton) : INFINITY;
-    const double wanted = qs_larger(f->resolution, QS_ROUNDOFF * qs_extent(s->point));
-    qsep_complex step = aberth_step(s);
+static void take_step(iteration *it, const qs_evaluation *e) {
+    const qs_function *f = it->set.f;
+    const qs_zeros zeros = it->set.zeros;
+    const int64_t i = e->self;
+    const double newton = qs_is_finite(e->newton) ? qs_extent(e->newton) : INFINITY;
+    const double wanted = qs_larger(f->resolution, QS_ROUNDOFF * qs_extent(e->point));
+    qsep_complex step = aberth_step(e);
     double length = qs_extent(step);
 
-    if (is_resolved(it, s, newton, length, wanted)) {
+    if (is_resolved(it, e, newton, length, wanted)) {
         if (!(length <= 2 * newton && qs_is_finite(step))) /* the neighbours are within the noise too */
             step = 0;
         zeros.states[i] = ZERO_CONVERGED;
         zeros.errors[i] = qs_larger(newton, wanted);
     } else {
-        step = unstick(it, s, step, newton);
+        step = jump_if_stuck(it, e, step, newton);
         length = qs_extent(step);
-        if (newton < 2 * length && !s->coincides && step_is_last(it, s, length, wanted))
+        if (newton < 2 * length && !e->coincides && step_is_last(it, e, length, wanted))
             zeros.states[i] = ZERO_CONVERGED;
-        else if (length > s->gap / 8 || it->sweep > 2) /* leave the axis, or another line of symmetry */
+        else if (length > LONG_STEP * e->gap || it->sweep >= TURNED_SWEEP)
             step += step * qs_complex(0, qs_noise((uint64_t)i) < 0 ? -1 : 1) *
-                    fmin(length / s->gap, cimag(s->point) == 0 ? 0.4 : 0.02);
+                    fmin(length / e->gap, cimag(e->point) == 0 ? TURN_FROM_AXIS : TURN_ELSEWHERE);
         zeros.errors[i] = length;
     }
 
-    qsep_complex next = s->point - step;
-    if (f->bound > 0 && qs_extent(next) > f->bound)
+    qsep_complex next = e->point - step;
+    if (f->bound > 0 && qs_extent(next) > f->bound) /* back to a random place just inside */
         next *= f->bound / qs_extent(next) * (0.9 + 0.1 * qs_noise((uint64_t)(i + it->sweep)));
     if (qs_is_finite(next))
-        qs_field_move(&it->field, i, next);
+        qs_move(&it->set, i, next);
     if (f->real)
-        follow_symmetry(it, s, length);
+        follow_symmetry(it, e, length);
 }
 
 static void list_open(iteration *it) {
-    const qs_zeros zeros = it->field.zeros;
+    const qs_zeros zeros = it->set.zeros;
     it->open_count = 0;
     for (int64_t i = 0; i < zeros.count; i++) {
         if (it->roles[i] == ROLE_LEADER && it->sweep == SLOW_SWEEP)
@@ -188,7 +206,7 @@ static void list_open(iteration *it) {
 }
 
 static void find_pairs(iteration *it) {
-    const qs_zeros zeros = it->field.zeros;
+    const qs_zeros zeros = it->set.zeros;
     for (int64_t i = 0; i < zeros.count; i++) {
         const bool open = zeros.states[i] == ZERO_OPEN;
         if (open)
@@ -197,31 +215,30 @@ static void find_pairs(iteration *it) {
             it->roles[i] = ROLE_MIRROR;
             it->pairs++;
         } else {
-            const bool leads = it->field.f->real && open && qs_starts_pair(zeros, i);
+            const bool leads = it->set.f->real && open && qs_starts_pair(zeros, i);
             it->roles[i] = leads && zeros.states[i + 1] == ZERO_OPEN ? ROLE_LEADER : ROLE_FREE;
         }
     }
 }
 
 static qsep_status sweep(iteration *it, qsep_error *error) {
-    qs_field *field = &it->field;
+    qs_iterates *set = &it->set;
     const double offset = it->sweep == 0 ? it->options->offset : 0;
-    for (int64_t first = 0; first < it->open_count; first += field->capacity) {
-        const int64_t count = qs_min(it->open_count - first, field->capacity);
+    for (int64_t first = 0; first < it->open_count; first += set->capacity) {
+        const int64_t count = qs_min(it->open_count - first, set->capacity);
         const double sweeps = it->sweep + (double)first / (double)it->open_count;
         QS_TRY(qs_progress_report(it->options->progress, sweeps / (sweeps + 2), error));
         for (int64_t k = 0; k < count; k++) {
-            field->samples[k].self = it->open[first + k];
-            field->samples[k].point = field->zeros.values[it->open[first + k]] + offset;
+            set->points[k].self = it->open[first + k];
+            set->points[k].point = set->zeros.values[it->open[first + k]] + offset;
         }
-        const bool summed = qs_field_sample(field, count, it->sweep);
-        for (qs_sample *s = field->samples; s < field->samples + count; s++) {
-            if (field->zeros.states[s->self] != ZERO_OPEN)
+        qs_evaluate_points(set, count, it->sweep);
+        for (qs_evaluation *e = set->points; e < set->points + count; e++) {
+            if (set->zeros.states[e->self] != ZERO_OPEN)
                 continue;
-            if (!summed)
-                QS_DISPATCH(qs_field_sum)(field, s);
-            if (offset == 0 || !confirm_start(it, s, summed))
-                take_step(it, s);
+            qs_complete_sum(set, e);
+            if (offset == 0 || !confirm_start(it, e))
+                take_step(it, e);
         }
     }
     return QSEP_OK;
@@ -230,7 +247,7 @@ static qsep_status sweep(iteration *it, qsep_error *error) {
 qsep_status qs_aberth(const qs_function *f, const qs_aberth_options *options, qs_zeros zeros,
                       qs_aberth_work *work, qsep_error *error) {
     iteration it = {.options = options, .open = qs_alloc(zeros.count, sizeof(int64_t) + 1)};
-    qsep_status status = qs_field_open(&it.field, f, zeros) && it.open ? QSEP_OK : qs_no_memory(error);
+    qsep_status status = qs_iterates_open(&it.set, f, zeros) && it.open ? QSEP_OK : qs_no_memory(error);
     if (status == QSEP_OK) {
         it.roles = (uint8_t *)(it.open + zeros.count);
         find_pairs(&it);
@@ -240,14 +257,14 @@ qsep_status qs_aberth(const qs_function *f, const qs_aberth_options *options, qs
         if (it.open_count == 0)
             break;
         if (it.sweep >= SLOW_SWEEP && it.sweep % CLUSTER_PERIOD == 0 &&
-            !(it.sweep % (4 * SLOW_SWEEP) == SLOW_SWEEP &&
-              qs_move_to_outline(&it.field, it.open_count, it.open, &work->evaluations)))
-            work->evaluations += qs_move_clusters(&it.field, it.open_count, it.open);
+            !(it.sweep % CURVE_PERIOD == SLOW_SWEEP &&
+              qs_move_to_curve(&it.set, it.open_count, it.open, &work->evaluations)))
+            work->evaluations += qs_move_clusters(&it.set, it.open_count, it.open);
         status = sweep(&it, error);
         work->sweeps++;
         work->evaluations += it.open_count;
     }
-    qs_field_close(&it.field);
+    qs_iterates_close(&it.set);
     qs_free(it.open);
     return status;
 }

@@ -2,8 +2,8 @@
  * N = f / f':
  *
  *     z_i -= N(z_i) / (1 - N(z_i) S_i),     S_i = sum over j != i of 1 / (z_i - z_j). */
-#ifndef QS_REFINE_ABERTH_H
-#define QS_REFINE_ABERTH_H
+#ifndef QS_ZEROS_ABERTH_H
+#define QS_ZEROS_ABERTH_H
 
 #include "core/number.h"
 #include "core/progress.h"
@@ -33,14 +33,19 @@ typedef struct {
     double resolution; /* the absolute accuracy wanted; 0 asks for a relative accuracy of one rounding */
 } qs_function;
 
-/* What is known of each approximation. */
-enum { ZERO_OPEN = 0, ZERO_CONVERGED = 1 };
+/* What is known of an approximation, from least to most, and what its error means. */
+typedef enum {
+    ZERO_OPEN,      /* still to be iterated; the error is its last step, infinite before the first */
+    ZERO_CONVERGED, /* stopped; the error is its last step, usually far above the true one */
+    ZERO_CONFIRMED, /* an isolated start that an evaluation beside it has found again; it took no step */
+    ZERO_ESTIMATED  /* the error comes from qs_estimate_errors */
+} qs_zero_state;
 
 typedef struct {
     int64_t count;
     qsep_complex *values;
-    double *errors; /* the length of the last step, which is usually far above the error */
-    uint8_t *states;
+    double *errors;
+    uint8_t *states; /* each a qs_zero_state */
 } qs_zeros;
 
 typedef struct {
@@ -50,7 +55,7 @@ typedef struct {
     double coarse;
     bool first_step_may_stop; /* if it is tiny: for a caller that checks the values afterwards */
     /* If positive, the first sweep evaluates this far from each start, for an f that is inaccurate at the
-     * starts themselves. A start that this shows to be a zero stays, and if it is alone its error is zero. */
+     * starts themselves. A start that this shows to be a zero stays, as ZERO_CONFIRMED if it is isolated. */
     double offset;
     qs_progress progress; /* may be all zero */
 } qs_aberth_options;
@@ -59,8 +64,8 @@ typedef struct {
     int64_t sweeps, evaluations; /* added to */
 } qs_aberth_work;
 
-/* Improves the open values, which must be finite and may coincide, and fills their errors. The converged ones
- * stay, and repel the others. A value converges when |N| is within the noise or the resolution, or when its
+/* Improves the open values, which must be finite and may coincide, and fills their errors. The others
+ * stay, and repel them. A value converges when |N| is within the noise or the resolution, or when its
  * step is so small that the next would be. Slow clusters are moved as a whole to the radius of their zeros.
  *
  * For a real f, open neighbours in the array that are exact conjugates cost one evaluation while they keep
@@ -72,7 +77,8 @@ qsep_status qs_aberth(const qs_function *f, const qs_aberth_options *options, qs
                       qs_aberth_work *work, qsep_error *error);
 
 /* Makes each value real, or one of two exact conjugates that are neighbours in the arrays, the upper first.
- * It reorders the three arrays, and adds to each error the distance moved. */
+ * It reorders the three arrays, and adds to each error the distance moved. A pair gets the lower of its two
+ * states, and a confirmed value that moves is only converged. */
 void qs_pair_conjugates(qs_zeros zeros);
 
 #endif

@@ -4,34 +4,44 @@
  * Let g be f divided by the factors of all approximations outside the cluster. On a circle of centre c,
  * (z - c) g'/g is about the number of zeros of g inside, and the mean of (z - c)^2 g'/g is the sum of their
  * offsets from c. The second gives the centre, and a search on the first the radius that holds them. */
-#include "zeros/field.h"
+#include "zeros/iterates.h"
 
-enum { SMALLEST_CLUSTER = 4, PROBES = 8, SEARCH_ROUNDS = 4 };
+enum {
+    SMALLEST_CLUSTER = 4, /* a smaller ring at least halves its radius in a sweep */
+    POINTS = 8,           /* of one round of evaluations: the widest register */
+    SEARCH_ROUNDS = 4     /* they narrow a factor of SEARCH_RANGE down to 1 percent */
+};
+
+static const double SEARCH_RANGE =
+    0x1p48; /* the most that a radius changes in one move, if f sets no limit */
+static const double LARGEST_RADIUS = 0x1p1020; /* a few of them add up without overflow */
+static const double MOST_ZEROS = 0.9;          /* the share that a shrunk ring still holds */
+static const double WORTH_SHRINKING = 8;       /* a smaller factor is left to the steps */
 
 typedef struct {
-    qs_field *field;
+    qs_iterates *set;
     int64_t *members;
     int64_t size, evaluations;
     qsep_complex centre;
 } cluster;
 
-/* (z - c) g'/g at PROBES points around the centre, the k-th at radius * ratio^k. */
-static void count_inside(cluster *c, double radius, double ratio, qsep_complex counts[PROBES]) {
-    qs_sample *samples = c->field->samples;
-    for (int k = 0; k < PROBES; k++) {
-        samples[k].point = c->centre + radius * pow(ratio, k) * qs_turn((k + 0.3) / PROBES);
-        samples[k].self = -1;
-        if (!qs_is_finite(samples[k].point))
-            samples[k].point = c->centre;
+/* (z - c) g'/g at POINTS points around the centre, the k-th at radius * ratio^k. */
+static void count_inside(cluster *c, double radius, double ratio, qsep_complex counts[POINTS]) {
+    qs_evaluation *points = c->set->points;
+    for (int k = 0; k < POINTS; k++) {
+        points[k].point = c->centre + radius * pow(ratio, k) * qs_circle_point(k, POINTS);
+        points[k].self = -1;
+        if (!qs_is_finite(points[k].point))
+            points[k].point = c->centre;
     }
-    qs_field_sample(c->field, PROBES, -1);
-    c->evaluations += PROBES;
-    for (int k = 0; k < PROBES; k++) {
-        qs_sample *s = &samples[k];
-        QS_DISPATCH(qs_field_sum)(c->field, s);
-        counts[k] = qs_zeros_seen(s, c->centre) - qs_values_seen(s, c->centre);
+    qs_evaluate_points(c->set, POINTS, -1);
+    c->evaluations += POINTS;
+    for (int k = 0; k < POINTS; k++) {
+        qs_evaluation *e = &points[k];
+        qs_complete_sum(c->set, e);
+        counts[k] = qs_zeros_inside(e, c->centre) - qs_values_inside(e, c->centre);
         for (int64_t j = 0; j < c->size; j++)
-            counts[k] += (s->point - c->centre) / (s->point - c->field->zeros.values[c->members[j]]);
+            counts[k] += (e->point - c->centre) / (e->point - c->set->zeros.values[c->members[j]]);
     }
 }
 
@@ -39,13 +49,13 @@ static void count_inside(cluster *c, double radius, double ratio, qsep_complex c
 static double crossing_radius(cluster *c, double level, double from, double to) {
     const bool outwards = to > from;
     for (int round = 0; round < SEARCH_ROUNDS; round++) {
-        qsep_complex counts[PROBES];
-        const double ratio = pow(to / from, 1.0 / PROBES);
+        qsep_complex counts[POINTS];
+        const double ratio = pow(to / from, 1.0 / POINTS);
         count_inside(c, from * ratio, ratio, counts);
         int passed = 0;
-        while (passed < PROBES && (creal(counts[passed]) > level) != outwards)
+        while (passed < POINTS && (creal(counts[passed]) > level) != outwards)
             passed++;
-        if (passed == PROBES)
+        if (passed == POINTS)
             return to;
         from *= pow(ratio, passed);
         to = from * ratio;
@@ -55,7 +65,7 @@ static double crossing_radius(cluster *c, double level, double from, double to) 
 
 /* Leaves out a member for which the cluster has no zero. */
 static void drop_farthest(cluster *c) {
-    const qsep_complex *values = c->field->zeros.values;
+    const qsep_complex *values = c->set->zeros.values;
     int64_t *last = &c->members[--c->size];
     for (int64_t *member = c->members; member < last; member++) {
         const int64_t i = *member;
@@ -67,8 +77,8 @@ static void drop_farthest(cluster *c) {
 }
 
 static void move_cluster(cluster *c) {
-    const qs_function *f = c->field->f;
-    const qs_zeros zeros = c->field->zeros;
+    const qs_function *f = c->set->f;
+    const qs_zeros zeros = c->set->zeros;
     const double size = (double)c->size;
     double radius = 0;
     for (int64_t j = 0; j < c->size; j++)
@@ -76,11 +86,11 @@ static void move_cluster(cluster *c) {
     for (int64_t j = 0; j < c->size; j++)
         radius = qs_larger(radius, cabs(zeros.values[c->members[j]] - c->centre));
 
-    qsep_complex counts[PROBES], inside = 0, moment = 0;
+    qsep_complex counts[POINTS], inside = 0, moment = 0;
     count_inside(c, 2 * radius, 1, counts);
-    for (int k = 0; k < PROBES; k++) {
-        inside += counts[k] / PROBES;
-        moment += counts[k] * qs_turn((k + 0.3) / PROBES) / PROBES;
+    for (int k = 0; k < POINTS; k++) {
+        inside += counts[k] / POINTS;
+        moment += counts[k] * qs_circle_point(k, POINTS) / POINTS;
     }
     if (!qs_is_finite(inside) || radius == 0)
         return;
@@ -88,26 +98,25 @@ static void move_cluster(cluster *c) {
     double target;
     if (creal(inside) < size / 2) {
         target = crossing_radius(c, size / 2, 2 * radius,
-                                 f->bound > 0 ? 4 * f->bound : fmin(0x1p48 * radius, 0x1p1020));
+                                 f->bound > 0 ? 4 * f->bound : fmin(SEARCH_RANGE * radius, LARGEST_RADIUS));
     } else {
         c->centre += 2 * radius * moment / inside;
         const double finest = qs_larger(f->resolution, 4 * QS_ROUNDOFF * qs_extent(c->centre));
-        target = crossing_radius(c, 0.9 * creal(inside), 2 * radius,
-                                 fmin(qs_larger(finest, 0x1p-48 * radius), radius));
-        if (target > radius / 8)
+        target = crossing_radius(c, MOST_ZEROS * creal(inside), 2 * radius,
+                                 fmin(qs_larger(finest, radius / SEARCH_RANGE), radius));
+        if (target > radius / WORTH_SHRINKING)
             return;
         while ((double)c->size > creal(inside) + 0.5)
             drop_farthest(c);
     }
     for (int64_t j = 0; j < c->size && qs_extent(c->centre) + target < DBL_MAX; j++) {
-        qs_field_move(c->field, c->members[j],
-                      c->centre + target * qs_turn(((double)j + 0.3) / (double)c->size));
+        qs_move(c->set, c->members[j], c->centre + target * qs_circle_point(j, c->size));
         zeros.errors[c->members[j]] = target;
     }
 }
 
-/* Brings to the front of `open` the values that are linked with its first, and returns their number. In a
- * ring the step is about a third of the spacing; in a cloud it is smaller by the square root of the size. */
+/* Brings to the front of `open` the values that are linked with its first, and returns their number. Two are
+ * linked if they are at most `reach` of their last steps apart. */
 static int64_t gather(qs_zeros zeros, int64_t count, int64_t *open, double reach) {
     int64_t size = 1;
     for (int64_t k = 0; k < size; k++) {
@@ -124,11 +133,12 @@ static int64_t gather(qs_zeros zeros, int64_t count, int64_t *open, double reach
     return size;
 }
 
-int64_t qs_move_clusters(qs_field *field, int64_t count, int64_t *open) {
+int64_t qs_move_clusters(qs_iterates *set, int64_t count, int64_t *open) {
+    /* In a ring the step is about a third of the spacing; in a cloud, less by the square root of the size. */
     const double reach = 8 + 4 * sqrt((double)count);
     int64_t evaluations = 0;
     for (int64_t first = 0; first < count;) {
-        cluster c = {field, open + first, gather(field->zeros, count - first, open + first, reach), 0, 0};
+        cluster c = {set, open + first, gather(set->zeros, count - first, open + first, reach), 0, 0};
         first += c.size;
         if (c.size >= SMALLEST_CLUSTER)
             move_cluster(&c);

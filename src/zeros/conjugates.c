@@ -1,4 +1,11 @@
-#include "zeros/field.h"
+/* The zeros of a real f are symmetric about the real axis. Each value is matched with the one nearest to its
+ * conjugate, and a value that is its own best match is real. */
+#include "zeros/iterates.h"
+
+/* An imaginary part below this fraction of the real part is lost in its rounding. */
+static const double REAL_ENOUGH = QS_ROUNDOFF / 2;
+/* Partners that agree to this fraction of their imaginary parts need no search for better ones. */
+static const double SURE_MATCH = 0x1p-30;
 
 static void swap(qs_zeros zeros, int64_t i, int64_t j) {
     const qsep_complex value = zeros.values[i];
@@ -12,6 +19,11 @@ static void swap(qs_zeros zeros, int64_t i, int64_t j) {
     zeros.states[j] = state;
 }
 
+/* A confirmation holds only for the very point that was confirmed. */
+static uint8_t state_after_move(uint8_t state, double distance) {
+    return state == ZERO_CONFIRMED && distance > 0 ? ZERO_CONVERGED : state;
+}
+
 /* Makes values i and i + 1 a pair. The more accurate one decides; the pair is as good as the worse. */
 static void join(qs_zeros zeros, int64_t i) {
     const double apart = qs_extent(zeros.values[i] - conj(zeros.values[i + 1]));
@@ -19,11 +31,13 @@ static void join(qs_zeros zeros, int64_t i) {
     zeros.values[i] = qs_complex(creal(value), fabs(cimag(value)));
     zeros.values[i + 1] = conj(zeros.values[i]);
     zeros.errors[i] = zeros.errors[i + 1] = qs_larger(zeros.errors[i], zeros.errors[i + 1]) + apart;
-    zeros.states[i] = zeros.states[i + 1] = zeros.states[i] & zeros.states[i + 1];
+    const uint8_t lower = zeros.states[i + (zeros.states[i + 1] < zeros.states[i])];
+    zeros.states[i] = zeros.states[i + 1] = state_after_move(lower, apart);
 }
 
 static void make_real(qs_zeros zeros, int64_t i) {
     zeros.errors[i] += fabs(cimag(zeros.values[i]));
+    zeros.states[i] = state_after_move(zeros.states[i], fabs(cimag(zeros.values[i])));
     zeros.values[i] = creal(zeros.values[i]);
 }
 
@@ -36,7 +50,7 @@ static int64_t settle_obvious(qs_zeros zeros) {
             swap(zeros, settled + 1, i);
             join(zeros, settled);
             settled += 2;
-        } else if (fabs(cimag(zeros.values[i])) <= 0x1p-54 * fabs(creal(zeros.values[i]))) {
+        } else if (fabs(cimag(zeros.values[i])) <= REAL_ENOUGH * fabs(creal(zeros.values[i]))) {
             make_real(zeros, i);
             swap(zeros, settled++, i);
         }
@@ -65,7 +79,7 @@ void qs_pair_conjugates(qs_zeros zeros) {
         /* Follow best partners until two agree, so that a stray value cannot break up a good pair. */
         double distance, back;
         int64_t i = first, j = best_partner(zeros, first, i, &distance);
-        while (j != i && distance > 0x1p-30 * fabs(cimag(zeros.values[i]))) {
+        while (j != i && distance > SURE_MATCH * fabs(cimag(zeros.values[i]))) {
             const int64_t next = best_partner(zeros, first, j, &back);
             if (back >= distance)
                 break;

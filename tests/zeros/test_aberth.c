@@ -1,7 +1,7 @@
 /* The iteration on polynomials given by their zeros, where f'/f is a sum with no rounding trouble. */
 #include "support/support.h"
 #include "zeros/aberth.h"
-#include "zeros/judge.h"
+#include "zeros/estimate.h"
 
 #include <string.h>
 
@@ -123,23 +123,31 @@ Test(aberth, threads_do_not_change_a_bit) {
     cr_assert(relative_difference(N, one.values, three.values) == 0);
 }
 
-Test(judge, admits_errors_and_evicts_a_surplus_value) {
+Test(estimate, admits_errors_and_evicts_a_surplus_value) {
     enum { N = 6 };
     const qsep_complex exact[N] = {1, 1, 2, 3, I, -1};
     const qs_zeros zeros = zeros_from(N, (qsep_complex[N]){1, 1, 1, 3 + 1e-9, I + 1e-4 * I, -1});
-    for (int i = 0; i < N; i++) {
-        zeros.states[i] = ZERO_CONVERGED;
-        zeros.errors[i] = INFINITY;
-    }
+    memset(zeros.states, ZERO_CONVERGED, N);
     product p = {N, exact};
     const qs_function f = {evaluate_product, &p, .bound = 4, .resolution = 1e-15};
     qs_aberth_work work = {0};
-    assert_ok(qs_judge(&f, zeros, 1.6e-14, true, (qs_progress){0}, &work, &error));
+    assert_ok(qs_estimate_errors(&f, &(qs_estimate_options){1.6e-14, .evict = true}, zeros, &work, &error));
     for (int i = 0; i < N; i++)
-        cr_assert_eq(zeros.states[i], i == 0 ? ZERO_OPEN : ZERO_CONVERGED);
+        cr_assert_eq(zeros.states[i], i == 0 ? ZERO_OPEN : ZERO_ESTIMATED);
     for (int i = 1; i < N; i++) {
         const double wrong = i < 3 ? 0 : cabs(zeros.values[i] - exact[i]);
         assert_at_most(wrong, zeros.errors[i]);
         assert_at_most(zeros.errors[i], 100 * wrong + 1e-13);
+    }
+}
+
+Test(conjugates, a_confirmed_value_that_moves_is_only_converged) {
+    enum { N = 6 };
+    const qs_zeros zeros = zeros_from(N, (qsep_complex[N]){1, 2 + I, 2 - I, 3 + 1e-20 * I, I, 1e-15 - I});
+    memset(zeros.states, ZERO_CONFIRMED, N);
+    qs_pair_conjugates(zeros);
+    for (int i = 0; i < N; i++) {
+        const bool stayed = creal(zeros.values[i]) == 1 || creal(zeros.values[i]) == 2;
+        cr_assert_eq(zeros.states[i], stayed ? ZERO_CONFIRMED : ZERO_CONVERGED);
     }
 }

@@ -1,6 +1,6 @@
 /* The choice of QSEP_EIG_AUTO. The constants are fitted to nanoseconds of one core with AVX-512 and OpenBLAS,
  * on random matrices; only their ratios matter. The choice never depends on the machine's threads. */
-#include "block/eigen/general/stages.h"
+#include "block/eigen/methods.h"
 #include "block/matrix/layout.h"
 
 /* The nonzero entries of block k of a generator. The end blocks may hold anything, and count as full. */

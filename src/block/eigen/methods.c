@@ -4,7 +4,13 @@
 #include "block/eigen/hermitian/hermitian.h"
 #include "block/qd/lr.h"
 #include "core/threads.h"
-#include "zeros/field.h"
+#include "zeros/iterates.h"
+
+enum {
+    WILD =
+        16, /* a value of qd beyond this many norms is no eigenvalue, even if the norm is a poor estimate */
+    FEW_MISSING = 4 /* up to this fraction of the values start on a circle; for more, the halves start all */
+};
 
 /* Eigenvalues by inertia counts; the first `guesses` values start the search. */
 static qsep_status count(qs_eig_job *job, int64_t guesses, qs_progress progress, qsep_error *error) {
@@ -40,13 +46,13 @@ static qsep_status start_from_qd(qs_eig_job *job, double norm, qs_progress progr
     if (job->found < 0)
         QS_TRY(qs_qd_eigenvalues(job->matrix, values, &job->found, &job->report.qd_steps, progress, error));
     for (int64_t i = 0; i < job->found; i++)
-        if (qs_is_finite(values[i]) && qs_extent(values[i]) <= 16 * norm)
+        if (qs_is_finite(values[i]) && qs_extent(values[i]) <= WILD * norm)
             values[job->report.qd_values++] = job->matrix->layout.hermitian ? creal(values[i]) : values[i];
     return QSEP_OK;
 }
 
-static qsep_status judge_unrefined(qs_eig_job *job, const qs_characteristic *whole, qs_progress progress,
-                                   qsep_error *error) {
+static qsep_status estimate_unrefined(qs_eig_job *job, const qs_characteristic *whole, qs_progress progress,
+                                      qsep_error *error) {
     qs_zeros delivered = job->zeros;
     delivered.count = job->report.qd_values;
     for (int64_t i = delivered.count; i < job->zeros.count; i++) {
@@ -54,7 +60,7 @@ static qsep_status judge_unrefined(qs_eig_job *job, const qs_characteristic *who
         job->zeros.errors[i] = INFINITY;
         job->zeros.states[i] = ZERO_OPEN;
     }
-    return qs_eig_judge(whole, delivered, progress, &job->report, error);
+    return qs_eig_estimate(whole, delivered, progress, &job->report, error);
 }
 
 static qsep_status iterate(qs_eig_job *job, const qs_characteristic *whole, qsep_error *error) {
@@ -66,14 +72,13 @@ static qsep_status iterate(qs_eig_job *job, const qs_characteristic *whole, qsep
         QS_TRY(start_from_qd(job, whole->norm, qs_progress_stage(rest, 0, share), error));
         rest = qs_progress_stage(rest, share, 1);
         if (job->no_refine)
-            return judge_unrefined(job, whole, rest, error);
+            return estimate_unrefined(job, whole, rest, error);
         if (hermitian)
             return count(job, job->report.qd_values, rest, error);
     }
 
-    /* A few missing values start on a circle; for many, the halves are the better start for all. */
     const int64_t missing = zeros.count - job->report.qd_values;
-    if (missing > zeros.count / 4) {
+    if (missing > zeros.count / FEW_MISSING) {
         const double share = hermitian ? 0.8 : 0.45;
         QS_TRY(
             qs_eig_halves(whole, hermitian, zeros, qs_progress_stage(rest, 0, share), &job->report, error));
@@ -81,8 +86,7 @@ static qsep_status iterate(qs_eig_job *job, const qs_characteristic *whole, qsep
         job->report.aberth_values = zeros.count;
     } else {
         for (int64_t i = 0; i < missing; i++)
-            zeros.values[zeros.count - 1 - i] =
-                whole->norm / 2 * qs_turn(((double)i + 0.3) / (double)missing);
+            zeros.values[zeros.count - 1 - i] = whole->norm / 2 * qs_circle_point(i, missing);
         job->report.aberth_values = missing;
     }
     return hermitian ? count(job, zeros.count, rest, error)

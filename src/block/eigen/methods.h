@@ -1,6 +1,6 @@
 /* One run of a method, from the caller's matrix to unsorted values on the scale of a balanced copy. */
-#ifndef QS_BLOCK_EIG_METHODS_H
-#define QS_BLOCK_EIG_METHODS_H
+#ifndef QS_BLOCK_EIGEN_METHODS_H
+#define QS_BLOCK_EIGEN_METHODS_H
 
 #include "block/eigen/general/stages.h"
 
@@ -13,6 +13,9 @@ typedef struct {
     qs_progress progress;
     qsep_eig_report report; /* its method says what to run */
 } qs_eig_job;
+
+/* The fastest method for the shape of the matrix. */
+qsep_eig_method qs_eig_cheapest(const qsep_matrix *matrix, bool estimates);
 
 qsep_status qs_eig_run(qs_eig_job *job, qsep_error *error);
 

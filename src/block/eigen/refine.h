@@ -1,6 +1,6 @@
-/* Finishing and judging approximate eigenvalues on the generators of a matrix. */
-#ifndef QS_BLOCK_EIG_REFINE_H
-#define QS_BLOCK_EIG_REFINE_H
+/* Refining approximate eigenvalues, and estimating their errors, on the generators of a matrix. */
+#ifndef QS_BLOCK_EIGEN_REFINE_H
+#define QS_BLOCK_EIGEN_REFINE_H
 
 #include <qsep/eig.h>
 

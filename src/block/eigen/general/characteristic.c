@@ -6,6 +6,11 @@
 /* From this sweep on, a value may be wandering in the noise, so each point is evaluated twice. */
 enum { FIRST_NOISY_SWEEP = 10, FIRST_NOISY_PIVOTED_SWEEP = 2 };
 
+enum {
+    NOISE_MARGIN = 4, /* two evaluations may by chance differ by much less than their errors */
+    BOUND_MARGIN = 3  /* on the eigenvalues: the scale is only an estimate of the norm */
+};
+
 bool qs_has_fixed_front(const qsep_matrix *matrix, int *order) {
     const qsep_layout *layout = &matrix->layout;
     const int64_t needed = qs_max(layout->lower_order, layout->upper_order);
@@ -26,20 +31,20 @@ void qs_characteristic_close(qs_characteristic *whole) {
     qs_free(whole->work);
 }
 
-static qs_slope_sweep *sweep_for(const qs_section *section) {
+static qs_log_derivative_sweep *sweep_for(const qs_section *section) {
     const bool real = section->whole->matrix->type == QSEP_REAL;
     if (section->pivoted)
-        return real ? QS_DISPATCH(qs_slope_pivoted_d) : QS_DISPATCH(qs_slope_pivoted_z);
+        return real ? QS_DISPATCH(qs_log_derivative_pivoted_d) : QS_DISPATCH(qs_log_derivative_pivoted_z);
     if (section->whole->packed)
-        return real ? QS_DISPATCH(qs_slope_fixed_d) : QS_DISPATCH(qs_slope_fixed_z);
-    return real ? QS_DISPATCH(qs_slope_d) : QS_DISPATCH(qs_slope_z);
+        return real ? QS_DISPATCH(qs_log_derivative_fixed_d) : QS_DISPATCH(qs_log_derivative_fixed_z);
+    return real ? QS_DISPATCH(qs_log_derivative_d) : QS_DISPATCH(qs_log_derivative_z);
 }
 
 /* The phase depends on the last bits of the point and on `seed`. So no two evaluations share their rounding
- * errors, and these point in any direction, even on the real axis. */
+ * errors, and these point in any direction, even on the real axis. Its modulus is about 1. */
 static void newton_corrections(const qs_section *section, const qs_batch *batch, uint64_t seed, double *re,
                                double *im) {
-    qs_shifts shifts;
+    qs_shift_batch shifts;
     shifts.count = batch->count;
     memcpy(shifts.re, batch->re, sizeof shifts.re);
     memcpy(shifts.im, batch->im, sizeof shifts.im);
@@ -54,7 +59,7 @@ static void newton_corrections(const qs_section *section, const qs_batch *batch,
     const qs_characteristic *whole = section->whole;
     sweep_for(section)(section, &shifts, whole->work + (section->thread + batch->thread) * whole->work_size);
     for (int i = 0; i < batch->count; i++) {
-        const double x = shifts.slope_re[i], y = shifts.slope_im[i], over = 1 / (x * x + y * y);
+        const double x = shifts.total_re[i], y = shifts.total_im[i], over = 1 / (x * x + y * y);
         re[i] = x * over;
         im[i] = -y * over;
     }
@@ -69,7 +74,8 @@ static void evaluate(void *context, qs_batch *batch) {
     newton_corrections(section, batch, 1, re, im);
     for (int i = 0; i < batch->count; i++) {
         /* A correction as large as the matrix is noisy because f' is, far from any zero. */
-        const double noise = 4 * (fabs(re[i] - batch->newton_re[i]) + fabs(im[i] - batch->newton_im[i]));
+        const double noise =
+            NOISE_MARGIN * (fabs(re[i] - batch->newton_re[i]) + fabs(im[i] - batch->newton_im[i]));
         batch->noise[i] = noise < section->whole->scale ? noise : 0;
     }
 }
@@ -80,6 +86,6 @@ qs_function qs_section_function(qs_section *section, int threads) {
                          .context = section,
                          .threads = threads,
                          .real = whole->matrix->type == QSEP_REAL,
-                         .bound = 3 * whole->scale,
+                         .bound = BOUND_MARGIN * whole->scale,
                          .resolution = QS_ROUNDOFF * whole->scale};
 }

@@ -8,8 +8,8 @@
  * and eliminates the block's own rows; what remains is the next F. The determinant is the product of the
  * pivots, so f'/f is the sum of pivot'/pivot. Every number is carried with its derivative in z, and nothing
  * is stored. Each lane of a register has a shift of its own. */
-#ifndef QS_BLOCK_EIG_CHARACTERISTIC_H
-#define QS_BLOCK_EIG_CHARACTERISTIC_H
+#ifndef QS_BLOCK_EIGEN_GENERAL_CHARACTERISTIC_H
+#define QS_BLOCK_EIGEN_GENERAL_CHARACTERISTIC_H
 
 #include "block/matrix/matrix.h"
 #include "zeros/aberth.h"
@@ -41,9 +41,9 @@ typedef struct {
 typedef struct {
     _Alignas(64) double re[QS_BATCH];
     double im[QS_BATCH], phase_re[QS_BATCH], phase_im[QS_BATCH];
-    double slope_re[QS_BATCH], slope_im[QS_BATCH]; /* out: f'/f */
+    double total_re[QS_BATCH], total_im[QS_BATCH]; /* out: f'/f */
     int count;
-} qs_shifts;
+} qs_shift_batch;
 
 /* The block sizes and orders that have a kernel of their own, and those that have one if they are real. */
 #define QS_FIXED_FRONTS(X) X(1, 1) X(1, 2) X(1, 3) X(2, 2)
@@ -53,14 +53,14 @@ typedef struct {
 bool qs_has_fixed_front(const qsep_matrix *matrix, int *order);
 
 /* The sweep for any shape; the same on packed blocks; and a backward stable one, with pivoting. */
-typedef void qs_slope_sweep(const qs_section *section, qs_shifts *shifts, double *work);
-#define QS_DECLARE_SLOPE(name) QS_DECLARE_KERNEL(void, name, (const qs_section *, qs_shifts *, double *))
-QS_DECLARE_SLOPE(qs_slope_d);
-QS_DECLARE_SLOPE(qs_slope_z);
-QS_DECLARE_SLOPE(qs_slope_fixed_d);
-QS_DECLARE_SLOPE(qs_slope_fixed_z);
-QS_DECLARE_SLOPE(qs_slope_pivoted_d);
-QS_DECLARE_SLOPE(qs_slope_pivoted_z);
+typedef void qs_log_derivative_sweep(const qs_section *section, qs_shift_batch *shifts, double *work);
+#define QS_DECLARE_SWEEP(name) QS_DECLARE_KERNEL(void, name, (const qs_section *, qs_shift_batch *, double *))
+QS_DECLARE_SWEEP(qs_log_derivative_d);
+QS_DECLARE_SWEEP(qs_log_derivative_z);
+QS_DECLARE_SWEEP(qs_log_derivative_fixed_d);
+QS_DECLARE_SWEEP(qs_log_derivative_fixed_z);
+QS_DECLARE_SWEEP(qs_log_derivative_pivoted_d);
+QS_DECLARE_SWEEP(qs_log_derivative_pivoted_z);
 
 /* Close it even after a failure. */
 QS_DECLARE_BOTH(qsep_status, qs_characteristic_open,

@@ -1,26 +1,29 @@
-/* The iteration on the whole matrix, and the verdict on each value.
+/* The iteration on the whole matrix, and the error estimate of each value.
  *
  * A value passes if its error is below QS_EIG_LIMIT times the norm. A larger error is either the eigenvalue's
- * condition or growth in the sweep without pivoting. Such a value is iterated and judged again with
+ * condition or growth in the sweep without pivoting. Such a value is iterated and estimated again with
  * pivoting, which leaves only the first cause. */
 #include "block/eigen/general/stages.h"
-#include "zeros/field.h"
-#include "zeros/judge.h"
+#include "zeros/estimate.h"
+#include "zeros/iterates.h"
 
 #include <string.h>
 
 enum {
-    FAST_SWEEPS = 100,
-    PIVOTED_SWEEPS = 300,
-    ROUNDS = 6,          /* of iteration and judgement, with either sweep */
-    ALWAYS_JUDGED = 512, /* up to this size a confirmation does not replace the judge */
-    CLOSER_LOOKS = 3
+    FAST_SWEEPS = 100,   /* ample for simple eigenvalues; what is open then goes to the sweep with pivoting */
+    ROWS_A_SWEEP = 8,    /* a front of values that travels needs more: one for this many rows, */
+    EXTRA_SWEEPS = 1000, /* up to this many */
+    PIVOTED_SWEEPS = 300, /* the last resort, where multiple eigenvalues converge only linearly */
+    ROUNDS = 6, /* of iteration and estimate, with either sweep; each but the first follows an eviction */
+    SMALL_ROWS = 512,     /* up to this size circles are cheap, and a confirmation does not replace them */
+    STRANDED = 16,        /* a value whose error is above this fraction of the scale is near no eigenvalue */
+    SMALL_SPECTRUM = 256, /* a spectrum below this fraction of the scale has two digits to gain on its own, */
+    RESCALINGS = 3        /* and again up to this many times */
 };
 
-/* As multiples of the scale: the judge's first circle in a small matrix; the same in a large one, which is
- * also the error of a confirmed value and 128 times what the confirmation allows. */
-#define FINE_RADIUS 0x1p-45
-#define COARSE_RADIUS 0x1p-42
+/* As multiples of the scale: the first circle in a small matrix, 256 roundoffs; the same in a large one,
+ * which is also the error of a confirmed value and 128 times what the confirmation allows. */
+static const double FINE_RADIUS = 0x1p-45, COARSE_RADIUS = 0x1p-42;
 
 typedef struct {
     qs_section section;
@@ -67,44 +70,37 @@ static void open_doubtful(finisher *x) {
             x->zeros.states[i] = ZERO_OPEN;
 }
 
-static qsep_status judge(finisher *x, bool evict) {
-    const qs_zeros zeros = x->zeros;
-    const bool large = zeros.count > ALWAYS_JUDGED;
-    const double scale = x->section.whole->scale, radius = (large ? COARSE_RADIUS : FINE_RADIUS) * scale;
-    if (large && !x->section.pivoted)
-        QS_TRY(qs_confirm(&x->f, zeros, QS_EIG_OFFSET * scale, next_stage(x), &x->work, x->error));
-    for (int64_t i = 0; i < zeros.count; i++)
-        if (zeros.errors[i] == 0)
-            zeros.errors[i] = large ? radius : INFINITY;
-    return qs_judge(&x->f, zeros, radius, evict, next_stage(x), &x->work, x->error);
+static qsep_status estimate(finisher *x, bool evict) {
+    const bool large = x->zeros.count > SMALL_ROWS;
+    const double scale = x->section.whole->scale;
+    const qs_estimate_options options = {.first_radius = (large ? COARSE_RADIUS : FINE_RADIUS) * scale,
+                                         .offset = large && !x->section.pivoted ? QS_EIG_OFFSET * scale : 0,
+                                         .evict = evict,
+                                         .progress = next_stage(x)};
+    return qs_estimate_errors(&x->f, &options, x->zeros, &x->work, x->error);
 }
 
-/* Iterates the open values, and leaves an infinite error with each value that the judge must see,
- * or zero with one that is confirmed. */
+/* Iterates the open values. Their last steps are no error estimates, and are not kept as such. */
 static qsep_status iterate(finisher *x, bool first) {
     const qs_zeros zeros = x->zeros;
     const double scale = x->section.whole->scale;
     const qs_aberth_options options = {
-        .max_sweeps = x->section.pivoted ? PIVOTED_SWEEPS : FAST_SWEEPS + (int)qs_min(zeros.count / 8, 1000),
+        .max_sweeps = x->section.pivoted
+                          ? PIVOTED_SWEEPS
+                          : FAST_SWEEPS + (int)qs_min(zeros.count / ROWS_A_SWEEP, EXTRA_SWEEPS),
         .first_step_may_stop = first,
         .offset = first ? QS_EIG_OFFSET * scale : 0,
         .progress = next_stage(x)};
-    uint8_t *settled = qs_alloc(zeros.count, 1);
-    if (!settled)
-        return qs_no_memory(x->error);
-    for (int64_t i = 0; i < zeros.count; i++)
-        settled[i] = zeros.states[i] == ZERO_CONVERGED;
-    const qsep_status status = qs_aberth(&x->f, &options, zeros, &x->work, x->error);
+    QS_TRY(qs_aberth(&x->f, &options, zeros, &x->work, x->error));
     for (int64_t i = 0; i < zeros.count; i++) {
         /* The last value of an m-fold eigenvalue gains only 1/m a sweep if the noise has stopped the others
-         * farther out. Once its steps are negligible, the judge decides. */
-        if (x->section.pivoted && !is_doubtful(x, i))
+         * farther out. Once its steps are negligible, the estimate decides. */
+        if (x->section.pivoted && zeros.states[i] == ZERO_OPEN && !is_doubtful(x, i))
             zeros.states[i] = ZERO_CONVERGED;
-        if (!settled[i] && !(first && zeros.errors[i] == 0))
+        if (zeros.states[i] <= ZERO_CONVERGED)
             zeros.errors[i] = INFINITY;
     }
-    qs_free(settled);
-    return status;
+    return QSEP_OK;
 }
 
 /* Near an eigenvalue of many leading blocks, as zero is if the diagonal is zero, the sweep without pivoting
@@ -113,13 +109,13 @@ static void scatter_stranded(finisher *x) {
     const qs_zeros zeros = x->zeros;
     const double scale = x->section.whole->scale;
     for (int64_t i = 0; i < zeros.count; i++)
-        if (zeros.states[i] == ZERO_CONVERGED && zeros.errors[i] > scale / 16) {
+        if (zeros.states[i] == ZERO_ESTIMATED && zeros.errors[i] > scale / STRANDED) {
             zeros.values[i] += scale / 4 * qs_turn(qs_noise((uint64_t)i));
             zeros.states[i] = ZERO_OPEN;
         }
 }
 
-/* Until the judge evicts no value. A missing value spoils its neighbours' errors, so they go again too. */
+/* Until the estimate evicts no value. A missing value spoils its neighbours' errors, so they go again too. */
 static qsep_status settle(finisher *x) {
     for (int round = 0; round < ROUNDS; round++) {
         open_doubtful(x);
@@ -127,7 +123,7 @@ static qsep_status settle(finisher *x) {
         if (x->f.real)
             qs_pair_conjugates(x->zeros);
         const int64_t open = count_open(x->zeros);
-        QS_TRY(judge(x, true));
+        QS_TRY(estimate(x, true));
         if (round == 0 && !x->section.pivoted)
             scatter_stranded(x);
         if (count_open(x->zeros) == open)
@@ -149,7 +145,7 @@ static double largest_error(qs_zeros zeros) {
 /* The eigenvalues of a badly scaled matrix, such as a companion matrix, may all be far below its norm. No
  * diagonal similarity changes the errors of the sweep without pivoting, so it is run again on the scale of
  * the spectrum. Its values are taken if they are better. */
-static qsep_status look_closer(finisher *x, qs_characteristic *closer, bool *better) {
+static qsep_status rescale(finisher *x, qs_characteristic *rescaled, bool *better) {
     const qs_zeros zeros = x->zeros;
     const size_t n = (size_t)zeros.count;
     const double error = largest_error(zeros);
@@ -157,9 +153,9 @@ static qsep_status look_closer(finisher *x, qs_characteristic *closer, bool *bet
     for (size_t i = 0; i < n; i++)
         radius = qs_larger(radius, cabs(zeros.values[i]));
     *better = false;
-    if (!(radius + error < closer->scale / 256))
+    if (!(radius + error < rescaled->scale / SMALL_SPECTRUM))
         return QSEP_OK;
-    closer->scale = radius + error;
+    rescaled->scale = radius + error;
 
     qsep_complex *values = qs_alloc(zeros.count, sizeof *values + sizeof(double) + 1);
     if (!values)
@@ -167,7 +163,7 @@ static qsep_status look_closer(finisher *x, qs_characteristic *closer, bool *bet
     double *errors = (double *)(values + n);
     memcpy(values, zeros.values, n * sizeof *values);
     finisher again;
-    begin(&again, closer, (qs_zeros){zeros.count, values, errors, (uint8_t *)(errors + n)}, next_stage(x),
+    begin(&again, rescaled, (qs_zeros){zeros.count, values, errors, (uint8_t *)(errors + n)}, next_stage(x),
           x->error);
     const qsep_status status = settle(&again);
     x->work.evaluations += again.work.evaluations;
@@ -190,23 +186,20 @@ qsep_status qs_eig_finish(const qs_characteristic *whole, qs_zeros zeros, qs_pro
     x.section.pivoted = true;
     if (report->pivoted_values > 0)
         QS_TRY(settle(&x));
-    qs_characteristic closer = *whole;
+    qs_characteristic rescaled = *whole;
     bool better = true;
-    for (int look = 0; better && look < CLOSER_LOOKS; look++)
-        QS_TRY(look_closer(&x, &closer, &better));
+    for (int round = 0; better && round < RESCALINGS; round++)
+        QS_TRY(rescale(&x, &rescaled, &better));
     report->sweeps += (double)x.work.evaluations / (double)zeros.count;
     return QSEP_OK;
 }
 
-qsep_status qs_eig_judge(const qs_characteristic *whole, qs_zeros zeros, qs_progress progress,
-                         qsep_eig_report *report, qsep_error *error) {
+qsep_status qs_eig_estimate(const qs_characteristic *whole, qs_zeros zeros, qs_progress progress,
+                            qsep_eig_report *report, qsep_error *error) {
     finisher x;
     begin(&x, whole, zeros, progress, error);
-    for (int64_t i = 0; i < zeros.count; i++) {
-        zeros.states[i] = ZERO_CONVERGED;
-        zeros.errors[i] = INFINITY;
-    }
-    QS_TRY(judge(&x, false));
+    memset(zeros.states, ZERO_CONVERGED, (size_t)zeros.count);
+    QS_TRY(estimate(&x, false));
     open_doubtful(&x);
     report->sweeps += (double)x.work.evaluations / (double)whole->matrix->size;
     return QSEP_OK;

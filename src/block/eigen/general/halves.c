@@ -1,13 +1,18 @@
-/* Starting values from recursive halves. Level t cuts the blocks into 2^t sections. */
+/* Starting values by divide and conquer. Cutting a matrix between two blocks changes it by a matrix of low
+ * rank, which moves few eigenvalues far. So those of the two halves start a coarse Aberth iteration on the
+ * whole, and come from their own halves in the same way. Level t cuts the blocks into 2^t sections. */
 #include "block/eigen/general/stages.h"
 #include "core/threads.h"
 
 enum {
-    COARSE_SWEEPS = 40,
+    COARSE_SWEEPS = 40, /* what is open then is still good enough for a start */
     SHARED_ROWS = 1500, /* threads share a section of this size; smaller ones are shared out whole */
     GROUP_ROWS = 8192,  /* of small sections, between two reports of progress */
     MOST_JOBS = 64      /* in such a group: a tiny section costs less than handing it out */
 };
+
+/* A step below this fraction of the gap ends a value: the next cut will move it farther than that leaves. */
+static const double COARSE_STEP = 0x1p-5;
 
 typedef struct {
     const qs_characteristic *whole;
@@ -36,21 +41,25 @@ static qsep_status merge(const tree *t, int64_t index, int thread, int threads, 
     const qs_zeros zeros = {end - start, t->zeros.values + start, t->zeros.errors + start,
                             t->zeros.states + start};
     for (int64_t i = 0; i < zeros.count; i++)
-        zeros.states[i] = zeros.errors[i] == 0 ? ZERO_CONVERGED : ZERO_OPEN;
+        if (zeros.states[i] != ZERO_CONFIRMED)
+            zeros.states[i] = ZERO_OPEN;
     const qs_function f = qs_section_function(&section, threads);
     const qs_aberth_options options = {.max_sweeps = COARSE_SWEEPS,
-                                       .coarse = 0x1p-5,
+                                       .coarse = COARSE_STEP,
                                        .first_step_may_stop = true,
                                        .offset = QS_EIG_OFFSET * t->whole->scale,
                                        .progress = progress};
     qs_aberth_work work = {0};
     QS_TRY(qs_aberth(&f, &options, zeros, &work, error));
 
-    /* A value that this cut has left in its place, with an error of zero, is not moved by the next cut either
-     * if that lies beyond this one. It keeps its zero, and sits the next merge out. */
+    /* A value that this cut has left in its place is not moved by the next cut either, if that lies beyond
+     * this one: it stays confirmed, and sits the next merge out. In the half at the next cut, none does. */
+    const bool next_cut_is_after = index % 2 == 0;
     for (int64_t i = 0; i < zeros.count; i++)
-        if ((start + i < middle) != (index % 2 == 0))
+        if ((start + i < middle) != next_cut_is_after) {
+            zeros.states[i] = ZERO_OPEN;
             zeros.errors[i] += f.resolution;
+        }
     if (f.real)
         qs_pair_conjugates(zeros);
     *swept += work.evaluations * zeros.count;
@@ -100,8 +109,10 @@ qsep_status qs_eig_halves(const qs_characteristic *whole, bool to_the_top, qs_ze
                           qs_progress progress, qsep_eig_report *report, qsep_error *error) {
     const qsep_matrix *matrix = whole->matrix;
     QS_TRY(QS_BY_TYPE(matrix->type, qs_eig_blocks)(matrix, zeros.values, error));
-    for (int64_t i = 0; i < zeros.count; i++)
+    for (int64_t i = 0; i < zeros.count; i++) {
         zeros.errors[i] = whole->scale;
+        zeros.states[i] = ZERO_OPEN;
+    }
     const int top = to_the_top ? 0 : 1;
     int depth = 0;
     while ((int64_t)1 << depth < matrix->layout.blocks)

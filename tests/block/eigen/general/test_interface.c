@@ -141,7 +141,7 @@ Test(interface, refinement_repairs_missing_repeated_and_wild_starts) {
     qsep_matrix_free(matrix);
 }
 
-Test(interface, unrefined_values_are_judged_and_flagged) {
+Test(interface, unrefined_values_are_estimated_and_flagged) {
     enum { N = 40 };
     qsep_matrix *matrix = random_matrix(QSEP_COMPLEX, uniform_layout(N, 1, 2, 2), 0);
     const spectrum exact = spectrum_of(matrix, QSEP_EIG_ABERTH);

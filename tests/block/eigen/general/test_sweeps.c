@@ -16,12 +16,12 @@ static qsep_complex newton_at(qs_section *section, qsep_complex z) {
 /* The relative errors of f'/f from the fixed kernel if there is one, the general one, and the pivoted one. */
 static void measure(const qsep_matrix *matrix, qsep_complex z, double errors[3]) {
     const int64_t n = matrix->size;
-    qsep_complex *shifted = dense_of(matrix), slope = 0;
+    qsep_complex *shifted = dense_of(matrix), derivative = 0;
     for (int64_t i = 0; i < n; i++)
         shifted[i + i * n] -= z;
     const qsep_complex *inverse = dense_inverse(n, shifted);
     for (int64_t i = 0; i < n; i++)
-        slope -= inverse[i + i * n];
+        derivative -= inverse[i + i * n];
 
     qs_characteristic whole;
     assert_ok(QS_BY_TYPE(matrix->type, qs_characteristic_open)(matrix, 1, &whole, &error));
@@ -29,7 +29,7 @@ static void measure(const qsep_matrix *matrix, qsep_complex z, double errors[3])
         qs_characteristic variant = whole;
         variant.packed = kind == 0 ? whole.packed : NULL;
         qs_section section = {&variant, 0, matrix->layout.blocks, kind == 2, 0};
-        errors[kind] = cabs(newton_at(&section, z) * slope - 1);
+        errors[kind] = cabs(newton_at(&section, z) * derivative - 1);
     }
     qs_characteristic_close(&whole);
 }

@@ -1,5 +1,9 @@
-/* The sweep for any block sizes and orders. It passes over the zeros of the generators, so that a band, or
- * diagonal transitions, cost the square of the order and not its cube. */
+/* f'/f by the LU sweep of characteristic.h, for any block sizes and orders:
+ *
+ *     D = d - z I + p F h,     next F = a F b - (q + a F h) D^-1 (g + p F b),     f'/f += trace(D^-1 D').
+ *
+ * It passes over the zeros of the generators, so that a band, or diagonal transitions, cost the square of the
+ * order and not its cube. */
 #include "block/eigen/general/dual.h"
 #include "block/matrix/block.h"
 
@@ -75,7 +79,7 @@ static void eliminate(const qs_block *x, const front *w, shift_lanes *s, const d
     }
 }
 
-void QS_KERNEL(TYPED(qs_slope))(const qs_section *section, qs_shifts *shifts, double *work) {
+void QS_KERNEL(TYPED(qs_log_derivative))(const qs_section *section, qs_shift_batch *shifts, double *work) {
     const qsep_matrix *matrix = section->whole->matrix;
     const int64_t m = matrix->layout.block_size, l = matrix->layout.lower_order,
                   u = matrix->layout.upper_order;

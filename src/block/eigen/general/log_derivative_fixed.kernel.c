@@ -1,4 +1,6 @@
-/* The sweep of slope.kernel.c on packed blocks of a size known at compile time. */
+/* The sweep of log_derivative.kernel.c on packed blocks of a size known at compile time, where the front
+ * stays in registers. The benchmarks "eigenvalues, order 2" and "eigenvalues, 4 x 4 blocks, order 4" rest on
+ * it: an operation costs less than half of what it does there (see eigen/cost.c). */
 #include "block/eigen/general/dual.h"
 
 enum { MOST = 4 }; /* of the block sizes and orders */
@@ -96,7 +98,8 @@ FRONTS(DEFINE)
 #define ENTRY(m, r) [m][r] = sweep_##m##_##r,
 static void (*const SWEEPS[MOST + 1][MOST + 1])(const qs_section *, shift_lanes *) = {FRONTS(ENTRY)};
 
-void QS_KERNEL(TYPED(qs_slope_fixed))(const qs_section *section, qs_shifts *shifts, double *work) {
+void QS_KERNEL(TYPED(qs_log_derivative_fixed))(const qs_section *section, qs_shift_batch *shifts,
+                                               double *work) {
     (void)work;
     for (int64_t first = 0; first < shifts->count; first += QS_LANES) {
         shift_lanes s = shifts_load(shifts, first);

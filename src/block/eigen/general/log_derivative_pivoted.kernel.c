@@ -10,7 +10,7 @@
  *     [    a        q      -I     0  ]
  *
  * and eliminating its first two block columns leaves the next [C D]. The sweep without pivoting is the case
- * in which C stays the identity. */
+ * in which C stays the identity; it has a source of its own because its front is much smaller. */
 #include "block/eigen/general/dual.h"
 #include "block/matrix/block.h"
 
@@ -31,7 +31,7 @@ QS_INLINE point point_select(lane_mask mask, point a, point b) {
 }
 
 QS_INLINE dual dual_select(lane_mask mask, dual a, dual b) {
-    return (dual){point_select(mask, a.value, b.value), point_select(mask, a.slope, b.slope)};
+    return (dual){point_select(mask, a.value, b.value), point_select(mask, a.derivative, b.derivative)};
 }
 
 /* row = from x, for a row `from` with x.rows entries. */
@@ -88,7 +88,7 @@ static void eliminate_column(shift_lanes *s, dual *top, int64_t rows, int64_t co
     }
     const pivot divisor = take_pivot(s, *top);
     for (dual *row = top + step; row < top + rows * step; row += step) {
-        if (!any_lane((lane_mask)(size_of(row->value) + size_of(row->slope) != 0)))
+        if (!any_lane((lane_mask)(size_of(row->value) + size_of(row->derivative) != 0)))
             continue;
         const dual factor = dual_divide(*row, divisor);
         for (int64_t j = 1; j < columns; j++)
@@ -99,13 +99,14 @@ static void eliminate_column(shift_lanes *s, dual *top, int64_t rows, int64_t co
 /* A row that is never the pivot may shrink at every block. Scaling it up changes neither f'/f nor the bound
  * on the backward error. */
 static void carry_row(dual *to, const dual *from, int64_t count) {
-    lanes size = lanes_all(0x1p-300);
+    const double least_size = 0x1p-300; /* so that a row of zeros gets a finite factor */
+    lanes size = lanes_all(least_size);
     for (int64_t j = 0; j < count; j++)
         size += size_of(from[j].value);
     const lanes c = lanes_max(1 / size, lanes_all(1));
     for (int64_t j = 0; j < count; j++) {
         const dual x = from[j];
-        to[j] = (dual){{x.value.re * c, x.value.im * c}, {x.slope.re * c, x.slope.im * c}};
+        to[j] = (dual){{x.value.re * c, x.value.im * c}, {x.derivative.re * c, x.derivative.im * c}};
     }
 }
 
@@ -125,7 +126,8 @@ static void sweep(const qs_section *section, shift_lanes *s, dual *carried) {
 }
 
 /* Only for the whole matrix. */
-void QS_KERNEL(TYPED(qs_slope_pivoted))(const qs_section *section, qs_shifts *shifts, double *work) {
+void QS_KERNEL(TYPED(qs_log_derivative_pivoted))(const qs_section *section, qs_shift_batch *shifts,
+                                                 double *work) {
     for (int64_t first = 0; first < shifts->count; first += QS_LANES) {
         shift_lanes s = shifts_load(shifts, first);
         sweep(section, &s, (dual *)work);
