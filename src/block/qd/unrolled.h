@@ -1,5 +1,7 @@
 /* Operations on dense views that unroll into registers when the sizes are constants, and otherwise go to
- * src/dense. So one kernel serves every order. */
+ * src/dense. So one kernel serves every order. They differ from those of dense/small.h in giving each scalar
+ * a register of its own, so that rows, columns and transposes can be mixed without passing through memory.
+ * That pays in the benchmark row "eigenvalues by qd". */
 #ifndef QS_BLOCK_QD_UNROLLED_H
 #define QS_BLOCK_QD_UNROLLED_H
 

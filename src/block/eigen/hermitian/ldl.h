@@ -3,7 +3,7 @@
  * The source that includes this defines the type `real`, one register of numbers, with:
  *
  *     COUNT, MARGIN                  the name of the kernel, and the margin for its precision
- *     real_of(x), real_head(a)       from and to plain lanes
+ *     real_head(a)                   a as plain lanes
  *     real_negate(a), real_invert(a)
  *     real_add(sum, x)               sum + x, for plain lanes x
  *     real_add_scaled(sum, a, c)     sum + a c, for a double c
@@ -21,14 +21,6 @@ typedef struct {
     real im;
 #endif
 } number;
-
-QS_INLINE number number_of(scalar c) {
-    number x = {.re = real_of(lanes_all(real_part(c)))};
-#if QS_COMPLEX
-    x.im = real_of(lanes_all(imaginary_part(c)));
-#endif
-    return x;
-}
 
 QS_INLINE number number_finish(number x) {
     x.re = real_finish(x.re);
@@ -55,7 +47,7 @@ QS_INLINE number number_add(number x, scalar c) {
 
 /* x c, for a real c */
 QS_INLINE number number_times(number x, real c) {
-    const real zero = real_of(lanes_all(0));
+    const real zero = {0};
     x.re = real_add_product(zero, x.re, c);
 #if QS_COMPLEX
     x.im = real_add_product(zero, x.im, c);
@@ -136,7 +128,7 @@ QS_INLINE void combine_some(int64_t sums, sparse_row c, bool conjugated, front x
     number sum[MOST_SUMS];
     QS_UNROLL
     for (int64_t t = 0; t < sums; t++)
-        sum[t] = number_of(0);
+        sum[t] = (number){0};
     for (int64_t e = 0; e < c.count; e++) {
         const number *row = front_row(x, c.columns[e]) + first;
         QS_UNROLL
