@@ -32,7 +32,7 @@ static bool pack(qs_characteristic *whole) {
 /* In doubles: enough for the sweep with pivoting and for the one without. */
 static int64_t workspace(const qsep_layout *layout) {
     const int64_t m = layout->block_size, l = layout->lower_order, u = layout->upper_order;
-    const int64_t fronts = l * (l + u) + (m + 2 * l + 1) * (m + 2 * l + u);
+    const int64_t fronts = l * (l + u) + (m + 2 * l + 1) * (m + 2 * l + u) + u;
     const int64_t states = 4 * l * u * QS_BATCH, lists = 3 * ((m + l) * l + (m + u) * u) + 2 * m + l + u + 2;
     return (4 * fronts + (states + lists) / QS_MAX_LANES + 1) * QS_MAX_LANES;
 }

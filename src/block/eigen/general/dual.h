@@ -1,4 +1,4 @@
-/* The arithmetic of the three sweeps: dual numbers x + x' dz, which carry a derivative in the shift through
+/* The arithmetic of the sweeps: dual numbers x + x' dz, which carry a derivative in the shift through
  * sums, products and quotients. Both parts are complex, and each lane has a shift of its own. */
 #ifndef QS_BLOCK_EIGEN_GENERAL_DUAL_H
 #define QS_BLOCK_EIGEN_GENERAL_DUAL_H
@@ -100,10 +100,6 @@ QS_INLINE point pivot_inverse(shift_lanes *s, point x) {
 QS_INLINE pivot pivot_of(shift_lanes *s, dual x, point inverse) {
     s->total = point_add_product(s->total, inverse, x.derivative);
     return (pivot){inverse, x.derivative};
-}
-
-QS_INLINE pivot take_pivot(shift_lanes *s, dual x) {
-    return pivot_of(s, x, pivot_inverse(s, x.value));
 }
 
 QS_INLINE dual dual_divide(dual x, pivot by) {

@@ -56,10 +56,8 @@ static qsep_status merge(const tree *t, int64_t index, int thread, int threads, 
      * this one: it stays confirmed, and sits the next merge out. In the half at the next cut, none does. */
     const bool next_cut_is_after = index % 2 == 0;
     for (int64_t i = 0; i < zeros.count; i++)
-        if ((start + i < middle) != next_cut_is_after) {
+        if ((start + i < middle) != next_cut_is_after)
             zeros.states[i] = ZERO_OPEN;
-            zeros.errors[i] += f.resolution;
-        }
     if (f.real)
         qs_pair_conjugates(zeros);
     *swept += work.evaluations * zeros.count;

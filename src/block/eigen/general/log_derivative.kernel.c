@@ -1,10 +1,7 @@
-/* f'/f by the LU sweep of characteristic.h, for any block sizes and orders:
- *
- *     D = d - z I + p F h,     next F = a F b - (q + a F h) D^-1 (g + p F b),     f'/f += trace(D^-1 D').
- *
- * It passes over the zeros of the generators, so that a band, or diagonal transitions, cost the square of the
- * order and not its cube. */
-#include "block/eigen/general/dual.h"
+/* f'/f by the LU sweep of front.h, for any block sizes and orders. It passes over the zeros of the
+ * generators, so that a band, or diagonal transitions, cost the square of the order and not its cube. */
+#define QS_RUNTIME_SIZES
+#include "block/eigen/general/front.h"
 #include "block/matrix/block.h"
 
 enum { REGISTERS = QS_BATCH / QS_LANES };
@@ -41,42 +38,23 @@ QS_INLINE dual add_terms(dual sum, sparse_rows rows, int64_t i, const dual *x, i
 }
 
 typedef struct {
+    qs_block x;
     sparse_rows left, right;
-    dual *product; /* one row of [p; a] F */
-    dual *lower;   /* one row of the front's L */
-    dual *upper;   /* the front's unit U, by columns */
-} front;
+} sparse_block;
 
-QS_INLINE dual constant_term(const qs_block *x, const shift_lanes *s, int64_t i, int64_t j) {
-    const int64_t m = x->m;
-    if (i >= m)
-        return j < m ? dual_entry(s, view_get(x->q, i - m, j)) : dual_zero();
-    if (i == j)
-        return dual_shifted_entry(s, view_get(x->d, i, i));
-    return dual_entry(s, j < m ? view_get(x->d, i, j) : view_get(x->g, i, j - m));
+QS_INLINE dual left_product(const front *w, int64_t i, const dual *column) {
+    return add_terms(dual_zero(), ((const sparse_block *)w->block)->left, i, column, w->before);
 }
 
-/* Crout's order: each entry of the front is finished in registers. */
-static void eliminate(const qs_block *x, const front *w, shift_lanes *s, const dual *f, dual *next) {
-    const int64_t m = x->m, before = x->b.rows, after = x->b.columns;
-    for (int64_t i = 0; i < m + x->a.rows; i++) {
-        for (int64_t j = 0; j < before; j++)
-            w->product[j] = add_terms(dual_zero(), w->left, i, f + j, before);
-        pivot divisor = {0};
-        for (int64_t j = 0; j < m + after; j++) {
-            dual entry = add_terms(constant_term(x, s, i, j), w->right, j, w->product, 1);
-            for (int64_t c = 0; c < qs_min(qs_min(i, j), m); c++)
-                entry = dual_subtract_product(entry, w->lower[c], w->upper[j * m + c]);
-            if (i >= m && j >= m)
-                next[(i - m) * after + j - m] = entry;
-            else if (j < i)
-                w->lower[j] = entry;
-            else if (j == i)
-                divisor = take_pivot(s, entry);
-            else
-                w->upper[j * m + i] = dual_divide(entry, divisor);
-        }
-    }
+QS_INLINE dual add_right_product(const front *w, dual sum, int64_t j) {
+    return add_terms(sum, ((const sparse_block *)w->block)->right, j, w->product, 1);
+}
+
+QS_INLINE scalar constant_term(const front *w, int64_t i, int64_t j) {
+    const qs_block *x = &((const sparse_block *)w->block)->x;
+    return i >= w->m  ? view_get(x->q, i - w->m, j)
+           : j < w->m ? view_get(x->d, i, j)
+                      : view_get(x->g, i, j - w->m);
 }
 
 void QS_KERNEL(TYPED(qs_log_derivative))(const qs_section *section, qs_shift_batch *shifts, double *work) {
@@ -92,21 +70,21 @@ void QS_KERNEL(TYPED(qs_log_derivative))(const qs_section *section, qs_shift_bat
         for (int64_t i = 0; i < l * u; i++)
             states[v][i] = dual_zero();
     }
-    front w = {.product = spare + (REGISTERS + 1) * l * u};
-    w.lower = w.product + u;
-    w.upper = w.lower + m;
-    w.left.terms = (term *)(w.upper + m * (m + u));
-    w.right.terms = w.left.terms + (m + l) * l;
-    w.left.starts = (int64_t *)(w.right.terms + (m + u) * u);
-    w.right.starts = w.left.starts + m + l + 1;
+    dual *product = spare + (REGISTERS + 1) * l * u, *row = product + u, *upper = row + m + u;
+    sparse_block b = {.left.terms = (term *)(upper + m * (m + u))};
+    b.right.terms = b.left.terms + (m + l) * l;
+    b.left.starts = (int64_t *)(b.right.terms + (m + u) * u);
+    b.right.starts = b.left.starts + m + l + 1;
 
     for (int64_t k = section->first; k < section->end; k++) {
-        const qs_block x = block_at(matrix, k), transposed = block_op(x, QSEP_TRANSPOSE);
-        list_terms(&x, w.left);
-        list_terms(&transposed, w.right);
+        b.x = block_at(matrix, k);
+        const qs_block transposed = block_op(b.x, QSEP_TRANSPOSE);
+        list_terms(&b.x, b.left);
+        list_terms(&transposed, b.right);
+        const front w = {&b, b.x.m, b.x.a.rows, b.x.b.rows, b.x.b.columns, product, row, upper};
         for (int64_t v = 0; v < registers; v++) {
             dual *next = spare;
-            eliminate(&x, &w, &s[v], states[v], next);
+            eliminate(&w, &s[v], states[v], next);
             spare = states[v];
             states[v] = next;
         }

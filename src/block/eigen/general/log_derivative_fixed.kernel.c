@@ -1,7 +1,6 @@
-/* The sweep of log_derivative.kernel.c on packed blocks of a size known at compile time, where the front
- * stays in registers. The benchmarks "eigenvalues, order 2" and "eigenvalues, 4 x 4 blocks, order 4" rest on
- * it: an operation costs less than half of what it does there (see eigen/cost.c). */
-#include "block/eigen/general/dual.h"
+/* f'/f by the LU sweep of front.h, on packed blocks of a size known at compile time, so that its loops
+ * unroll. The benchmarks "eigenvalues, order 2" and "eigenvalues, 4 x 4 blocks, order 4" rest on it. */
+#include "block/eigen/general/front.h"
 
 enum { MOST = 4 }; /* of the block sizes and orders */
 
@@ -11,66 +10,25 @@ enum { MOST = 4 }; /* of the block sizes and orders */
 #define FRONTS(X) QS_FIXED_FRONTS(X) QS_FIXED_REAL_FRONTS(X)
 #endif
 
-/* Row i of the front before any elimination. `rank` = min(i, m) is a constant. */
-QS_INLINE void form_row(int64_t m, int64_t r, int64_t i, int64_t rank, const scalar *block,
-                        const shift_lanes *s, const dual *f, dual *row) {
-    const int64_t size = m + r;
-    const scalar *left = block + i * r, *right = block + size * r, *constants = right + size * r + i * size;
-    dual product[MOST];
+QS_INLINE dual left_product(const front *w, int64_t i, const dual *column) {
+    const int64_t r = w->before;
+    dual sum = dual_zero();
     QS_UNROLL
-    for (int64_t j = 0; j < r; j++) {
-        product[j] = dual_zero();
-        QS_UNROLL
-        for (int64_t c = 0; c < r; c++)
-            product[j] = dual_add_scaled(product[j], f[c * r + j], left[c]);
-    }
-    QS_UNROLL
-    for (int64_t j = 0; j < size; j++) {
-        row[j] = rank == m && j >= m ? dual_zero()
-                 : j == rank         ? dual_shifted_entry(s, constants[j])
-                                     : dual_entry(s, constants[j]);
-        QS_UNROLL
-        for (int64_t c = 0; c < r; c++)
-            row[j] = dual_add_scaled(row[j], product[c], right[j * r + c]);
-    }
+    for (int64_t c = 0; c < r; c++)
+        sum = dual_add_scaled(sum, column[c * r], ((const scalar *)w->block)[i * r + c]);
+    return sum;
 }
 
-/* Subtracts the first `rank` rows of the unit U from a row, and stores the rest of it at `to`. */
-QS_INLINE void reduce_row(int64_t size, int64_t rank, const dual *row, const dual *upper, dual *to) {
-    dual lower[MOST];
+QS_INLINE dual add_right_product(const front *w, dual sum, int64_t j) {
+    const int64_t r = w->before;
     QS_UNROLL
-    for (int64_t j = 0; j < size; j++) {
-        dual entry = row[j];
-        QS_UNROLL
-        for (int64_t c = 0; c < rank; c++)
-            if (c < j)
-                entry = dual_subtract_product(entry, lower[c], upper[c * size + j]);
-        *(j < rank ? &lower[j] : &to[j - rank]) = entry;
-    }
+    for (int64_t c = 0; c < r; c++)
+        sum = dual_add_scaled(sum, w->product[c], ((const scalar *)w->block)[(w->m + r + j) * r + c]);
+    return sum;
 }
 
-/* Each row is formed while the division for the pivot before it is under way. */
-QS_INLINE void eliminate(int64_t m, int64_t r, const scalar *block, shift_lanes *s, const dual *f,
-                         dual *next) {
-    const int64_t size = m + r;
-    dual upper[2 * MOST * MOST], row[2 * MOST];
-    form_row(m, r, 0, 0, block, s, f, row);
-    QS_UNROLL
-    for (int64_t i = 0; i < m; i++) {
-        dual *own = upper + i * size;
-        reduce_row(size, i, row, upper, own + i);
-        const point inverse = pivot_inverse(s, own[i].value);
-        form_row(m, r, i + 1, i + 1, block, s, f, row);
-        const pivot divisor = pivot_of(s, own[i], inverse);
-        QS_UNROLL
-        for (int64_t j = i + 1; j < size; j++)
-            own[j] = dual_divide(own[j], divisor);
-    }
-    reduce_row(size, m, row, upper, next);
-    for (int64_t i = 1; i < r; i++) {
-        form_row(m, r, m + i, m, block, s, f, row);
-        reduce_row(size, m, row, upper, next + i * r);
-    }
+QS_INLINE scalar constant_term(const front *w, int64_t i, int64_t j) {
+    return ((const scalar *)w->block)[(w->m + w->before) * (2 * w->before + i) + j];
 }
 
 QS_INLINE void sweep(int64_t m, int64_t r, const qs_section *section, shift_lanes *shifts) {
@@ -81,7 +39,8 @@ QS_INLINE void sweep(int64_t m, int64_t r, const qs_section *section, shift_lane
     for (int64_t i = 0; i < r * r; i++)
         f[i] = dual_zero();
     for (int64_t k = section->first; k < section->end; k++) {
-        eliminate(m, r, packed + k * length, &s, f, next);
+        dual product[MOST], row[2 * MOST], upper[2 * MOST * MOST];
+        eliminate(&(front){packed + k * length, m, r, r, r, product, row, upper}, &s, f, next);
         dual *old = f;
         f = next;
         next = old;

@@ -10,7 +10,7 @@
  *     [    a        q      -I     0  ]
  *
  * and eliminating its first two block columns leaves the next [C D]. The sweep without pivoting is the case
- * in which C stays the identity; it has a source of its own because its front is much smaller. */
+ * in which C stays the identity; front.h does that on a much smaller front. */
 #include "block/eigen/general/dual.h"
 #include "block/matrix/block.h"
 
@@ -86,7 +86,7 @@ static void eliminate_column(shift_lanes *s, dual *top, int64_t rows, int64_t co
             row[j] = dual_select(larger, old, row[j]);
         }
     }
-    const pivot divisor = take_pivot(s, *top);
+    const pivot divisor = pivot_of(s, *top, pivot_inverse(s, top->value));
     for (dual *row = top + step; row < top + rows * step; row += step) {
         if (!any_lane((lane_mask)(size_of(row->value) + size_of(row->derivative) != 0)))
             continue;
