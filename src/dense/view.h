@@ -118,6 +118,45 @@ static inline void view_conjugate(view x) {
             *view_at(x, i, j) = conjugate(*view_at(x, i, j));
 }
 
+/* x = x 2^exponent for a dense view. */
+static inline void view_times_power_of_two(view x, int exponent) {
+    for (int64_t j = 0; exponent && j < x.columns; j++)
+        for (int64_t i = 0; i < x.rows; i++)
+            *view_at(x, i, j) = times_power_of_two(*view_at(x, i, j), exponent);
+}
+
+/* Adds `part` to `to` from entry (row, column) on. Either may be compact, if `to` stores those entries. */
+static inline void view_add_part(view to, int64_t row, int64_t column, view part) {
+    for (int64_t j = 0; j < part.columns; j++)
+        for (int64_t i = view_first_row(part, j); i < view_end_row(part, j); i++)
+            *view_at(to, row + i, column + j) += view_get(part, i, j);
+}
+
+/* Makes a square view Hermitian from its lower triangle. */
+static inline void view_mirror_lower(view x) {
+    for (int64_t j = 0; j < x.columns; j++) {
+        *view_at(x, j, j) = real_part(*view_at(x, j, j));
+        for (int64_t i = j + 1; i < x.rows; i++)
+            *view_at(x, j, i) = conjugate(*view_at(x, i, j));
+    }
+}
+
+/* Whether a square view equals its adjoint exactly, up to `width` from the diagonal. */
+static inline bool view_is_hermitian(view x, int64_t width) {
+    for (int64_t j = 0; j < x.rows; j++)
+        for (int64_t i = j; i < qs_min(x.rows, j + width + 1); i++)
+            if (*view_at(x, i, j) != conjugate(*view_at(x, j, i)))
+                return false;
+    return true;
+}
+
+/* The next rows x columns part of a workspace. */
+QS_INLINE view view_take(scalar **work, int64_t rows, int64_t columns) {
+    const view part = view_of(*work, rows, columns);
+    *work += rows * columns;
+    return part;
+}
+
 /* The largest magnitude() among `count` scalars, or infinity if any is NaN or infinite. */
 QS_INLINE double largest_magnitude(int64_t count, const scalar *x) {
     return QS_DISPATCH(TYPED(qs_largest))(count, x);

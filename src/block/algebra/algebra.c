@@ -121,7 +121,7 @@ qsep_status qsep_matrix_add_diagonal_z(const qsep_matrix *matrix, const qsep_com
 static qsep_status copy(const qsep_matrix *matrix, qsep_op op, qsep_matrix **result, qsep_error *error) {
     QS_TRY(check_operand("matrix", matrix, result, error));
     operation call = begin(matrix, NULL, error);
-    call.status = QS_BY_TYPE(matrix->type, qs_copy_matrix)(matrix, op, &call.made, error);
+    call.status = QS_BY_TYPE(matrix->type, qs_copy_matrix)(matrix, op, 0, &call.made, error);
     return end(&call, result);
 }
 

@@ -4,19 +4,12 @@
 #ifndef QS_BLOCK_ALGEBRA_H
 #define QS_BLOCK_ALGEBRA_H
 
-#include "block/matrix/matrix.h"
+#include "block/matrix/copy.h"
 #include "core/number.h"
-
-/* op(A), with arrays of its own. */
-QS_DECLARE_BOTH(qsep_status, qs_copy_matrix,
-                (const qsep_matrix *matrix, qsep_op op, qsep_matrix **result, qsep_error *error));
 
 /* factor A; the factor is real if A is real or Hermitian. */
 QS_DECLARE_BOTH(qsep_status, qs_scale_matrix,
                 (const qsep_matrix *matrix, qsep_complex factor, qsep_matrix **result, qsep_error *error));
-
-/* Multiplies an unsealed matrix by 2^exponent in place. Both ends of each chain take half of it. */
-QS_DECLARE_BOTH(void, qs_restore_scale, (qsep_matrix * matrix, int exponent));
 
 /* Numbers to add to the diagonal: entry i has its real part at values[i * step], and its imaginary part
  * after that if the type is complex. */
@@ -66,11 +59,6 @@ static inline qsep_form qs_form_for(int64_t order, int64_t width) {
     return width == 0                     ? QSEP_FORM_DIAGONAL
            : 2 * (2 * width + 1) <= order ? QSEP_FORM_BANDED
                                           : QSEP_FORM_DENSE;
-}
-
-/* The triangles that a matrix stores are the lower ones of op(A) for each op up to this. */
-static inline qsep_op qs_last_side(const qsep_matrix *matrix) {
-    return matrix->layout.hermitian ? QSEP_NO_TRANSPOSE : QSEP_TRANSPOSE;
 }
 
 #endif

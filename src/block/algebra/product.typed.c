@@ -9,7 +9,7 @@
  *
  * The upper triangle is the lower one of B^T A^T. */
 #include "block/algebra/algebra.h"
-#include "block/algebra/place.h"
+#include "block/matrix/block.h"
 
 /* to += x y z */
 static void add_triple(view to, view x, view y, view z, scalar *work) {
@@ -23,18 +23,18 @@ static void fill_lower(const qs_block *x, const qs_block *y, view phi, view psi,
                        scalar *work) {
     const int64_t before = x->a.columns, after = x->a.rows;
     const view p = view_part(out->p, 0, before, x->m, y->p.columns), q = view_part(out->q, 0, 0, after, x->m);
-    add_part(out->p, 0, 0, x->p);
+    view_add_part(out->p, 0, 0, x->p);
     view_product(p, x->d, y->p);
     add_triple(p, x->g, psi, y->a, work);
 
-    add_part(out->a, 0, 0, x->a);
-    add_part(out->a, after, before, y->a);
+    view_add_part(out->a, 0, 0, x->a);
+    view_add_part(out->a, after, before, y->a);
     if (after > 0 && y->p.columns > 0)
         view_product(view_part(out->a, 0, before, after, y->p.columns), x->q, y->p);
 
     view_product(q, x->q, y->d);
     add_triple(q, x->a, phi, y->h, work);
-    add_part(out->q, after, 0, y->q);
+    view_add_part(out->q, after, 0, y->q);
 }
 
 static int64_t psi_length(const qsep_matrix *a, const qsep_matrix *b) {
@@ -68,7 +68,7 @@ static void sweep_forward(const qsep_matrix *a, const qsep_matrix *b, const scal
         add_triple(out.d, x.g, psi, y.q, work);
         fill_lower(&x, &y, phi, psi, &out, work);
         if (product->layout.hermitian) {
-            mirror_lower(out.d);
+            view_mirror_lower(out.d);
         } else {
             const qs_block xt = block_op(x, QSEP_TRANSPOSE), yt = block_op(y, QSEP_TRANSPOSE),
                            upper = block_op(out, QSEP_TRANSPOSE);

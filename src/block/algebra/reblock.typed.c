@@ -2,7 +2,7 @@
  * followed by the entries of the vector that the block has taken so far. Within a new block the state is W
  * times the new state before it and the block's own entries; at the end of the block W is [a q]. */
 #include "block/algebra/algebra.h"
-#include "block/algebra/place.h"
+#include "block/matrix/block.h"
 
 /* `taken` rows into old block k. A block that is finished, or empty, is always left behind at once. */
 typedef struct {
@@ -90,7 +90,7 @@ qsep_status TYPED(qs_reblock)(const qsep_matrix *matrix, const qsep_matrix *patt
             at =
                 fill_block(working, op, at, &out, view_of(work, tallest, out.p.columns + out.m), work + area);
             if (matrix->layout.hermitian)
-                mirror_lower(out.d);
+                view_mirror_lower(out.d);
         }
     }
     qs_free(work);

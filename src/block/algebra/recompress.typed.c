@@ -1,43 +1,11 @@
 /* Recompression: the threshold, and the layout of the result. */
 #include "block/algebra/algebra.h"
 #include "block/algebra/truncate.h"
-#include "block/matrix/sweep.h"
-
-enum { POWER_STEPS = 6 };
+#include "block/matrix/norm.h"
 
 /* Orders that fill this much of the largest are padded to it, since a uniform layout has the faster kernels.
  */
 #define WORTH_PADDING 0.9
-
-static double normalize(view x) {
-    double square = 0;
-    for (int64_t i = 0; i < x.rows; i++)
-        square += squared_modulus(x.data[i]);
-    const double length = sqrt(square);
-    for (int64_t i = 0; length > 0 && i < x.rows; i++)
-        x.data[i] /= length;
-    return length;
-}
-
-/* A lower bound on the 2-norm of a working matrix, by the power method. */
-static qsep_status estimate_norm(const qsep_matrix *matrix, double *norm, qsep_error *error) {
-    const int64_t n = matrix->size;
-    scalar *work = qs_alloc(2 * n + qs_sweep_workspace(matrix), sizeof *work);
-    if (!work)
-        return qs_no_memory(error);
-    const view vectors[2] = {view_of(work, n, 1), view_of(work + n, n, 1)};
-    for (int64_t i = 0; i < n; i++)
-        work[i] = qs_noise((uint64_t)i);
-    normalize(vectors[0]);
-    *norm = matrix->magnitude;
-    for (int step = 0; step < POWER_STEPS && n > 0; step++) {
-        const view x = vectors[step % 2], y = vectors[1 - step % 2];
-        TYPED(qs_multiply)(matrix, step % 2 ? QSEP_ADJOINT : QSEP_NO_TRANSPOSE, x, y, work + 2 * n);
-        *norm = qs_larger(*norm, normalize(y));
-    }
-    qs_free(work);
-    return QSEP_OK;
-}
 
 /* Raises all the orders of one triangle to the largest, if that costs little. */
 static void pad_orders(const qsep_matrix *matrix, int64_t *orders) {
@@ -86,7 +54,7 @@ static qsep_status recompress(const qsep_matrix *matrix, double threshold, qsep_
     }
     /* With nothing to gain, compact transitions are worth keeping. */
     if (has_orders(matrix, orders))
-        return TYPED(qs_copy_matrix)(matrix, QSEP_NO_TRANSPOSE, result, error);
+        return TYPED(qs_copy_matrix)(matrix, QSEP_NO_TRANSPOSE, 0, result, error);
     QS_TRY(qs_matrix_with_orders(SCALAR_TYPE, matrix, orders, matrix->layout.hermitian, result, error));
     assemble(matrix, padded, *result);
     return QSEP_OK;
@@ -94,16 +62,14 @@ static qsep_status recompress(const qsep_matrix *matrix, double threshold, qsep_
 
 qsep_status TYPED(qs_recompress)(const qsep_matrix *matrix, double tolerance, qsep_matrix **result,
                                  qsep_error *error) {
-    double norm;
-    QS_TRY(estimate_norm(qs_working(matrix), &norm, error));
-    qsep_layout layout = matrix->layout;
-    layout.a_form = layout.b_form = QSEP_FORM_DENSE;
-    layout.constant = 0;
+    qs_norms norms;
+    QS_TRY(TYPED(qs_measure)(qs_working(matrix), &norms, error));
     qsep_matrix *padded;
-    QS_TRY(qs_matrix_create(SCALAR_TYPE, &layout, GEN_ALL, &padded, error));
+    QS_TRY(qs_create_dense_like(matrix, matrix->layout.hermitian, &padded, error));
     qs_matrix_clear(padded);
-    int64_t *orders = qs_alloc(2 * layout.blocks, sizeof *orders);
-    const double threshold = norm * (tolerance > 0 ? tolerance : TRUNCATION_NOISE);
+    int64_t *orders = qs_alloc(2 * matrix->layout.blocks, sizeof *orders);
+    const double threshold =
+        qs_larger(norms.norm, qs_working(matrix)->magnitude) * (tolerance > 0 ? tolerance : QS_RANK_NOISE);
     const qsep_status status =
         orders ? recompress(matrix, threshold, padded, orders, result, error) : qs_no_memory(error);
     qs_free(orders);

@@ -4,7 +4,7 @@
  *
  * and the upper triangle is the lower one of the transpose. */
 #include "block/algebra/algebra.h"
-#include "block/algebra/place.h"
+#include "block/matrix/block.h"
 
 /* A constant generator has one slot, which the block `first` fills. */
 static bool is_due(const qsep_matrix *sum, qs_generator_name name, int64_t k, int64_t first) {
@@ -12,8 +12,8 @@ static bool is_due(const qsep_matrix *sum, qs_generator_name name, int64_t k, in
 }
 
 static void join(view to, view x, view y, int64_t row, int64_t column) {
-    add_part(to, 0, 0, x);
-    add_part(to, row, column, y);
+    view_add_part(to, 0, 0, x);
+    view_add_part(to, row, column, y);
 }
 
 qsep_status TYPED(qs_sum)(const qsep_matrix *a, const qsep_matrix *b, qsep_matrix **result,

@@ -9,9 +9,7 @@
 #define QS_BLOCK_TRUNCATE_H
 
 #include "block/matrix/block.h"
-
-/* Working precision. The singular values that rounding alone causes reach a few units of roundoff. */
-#define TRUNCATION_NOISE (16 * QS_ROUNDOFF)
+#include "dense/svd.h"
 
 /* Drops the singular values up to `threshold` from the lower triangle of op(matrix), a working matrix, and
  * those that are no more than the rounding error of R M. `padded` has the same orders, dense transitions and

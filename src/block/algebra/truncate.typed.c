@@ -2,11 +2,9 @@
 
 #include <lapacke.h>
 
-/* With w the widest block or order, each array has room for 2 w^2 scalars. */
+/* With w the widest block or order, the first three arrays have room for 2 w^2 scalars. */
 typedef struct {
-    scalar *t, *m, *weighted, *right, *lapack;
-    double *values;
-    int lapack_length;
+    scalar *t, *m, *weighted, *lapack;
 } workspace;
 
 static void triangularize(view x, const workspace *w) {
@@ -14,9 +12,9 @@ static void triangularize(view x, const workspace *w) {
     if (rows < 2 || columns == 0)
         return;
 #if QS_COMPLEX
-    LAPACKE_zgeqr2_work(LAPACK_COL_MAJOR, rows, columns, x.data, rows, w->right, w->lapack);
+    LAPACKE_zgeqr2_work(LAPACK_COL_MAJOR, rows, columns, x.data, rows, w->weighted, w->lapack);
 #else
-    LAPACKE_dgeqr2_work(LAPACK_COL_MAJOR, rows, columns, x.data, rows, w->right, w->lapack);
+    LAPACKE_dgeqr2_work(LAPACK_COL_MAJOR, rows, columns, x.data, rows, w->weighted, w->lapack);
 #endif
 }
 
@@ -52,25 +50,6 @@ static double largest_term(view r, view m) {
     return largest;
 }
 
-/* The right singular vectors of x above the threshold, as the rows of `basis`. It destroys x. */
-static bool leading_rows(view x, double threshold, const workspace *w, view *basis) {
-    const int rows = (int)x.rows, columns = (int)x.columns, most = (int)qs_min(rows, columns);
-    *basis = view_strided(w->right, 0, columns, qs_max(most, 1));
-    if (most == 0)
-        return true;
-#if QS_COMPLEX
-    const int info =
-        LAPACKE_zgesvd_work(LAPACK_COL_MAJOR, 'N', 'S', rows, columns, x.data, rows, w->values, NULL, 1,
-                            w->right, most, w->lapack, w->lapack_length, w->values + most);
-#else
-    const int info = LAPACKE_dgesvd_work(LAPACK_COL_MAJOR, 'N', 'S', rows, columns, x.data, rows, w->values,
-                                         NULL, 1, w->right, most, w->lapack, w->lapack_length);
-#endif
-    while (basis->rows < most && w->values[basis->rows] > threshold)
-        basis->rows++;
-    return info == 0;
-}
-
 static qsep_status sweep_forward(const qsep_matrix *matrix, qsep_op op, double threshold,
                                  const scalar *next_r, const workspace *w, qsep_matrix *padded,
                                  int64_t *orders, qsep_error *error) {
@@ -86,9 +65,8 @@ static qsep_status sweep_forward(const qsep_matrix *matrix, qsep_op op, double t
         view_copy(view_part(m, 0, before, order, x.m), x.q);
         view_product(weighted, r, m);
         view basis;
-        if (!leading_rows(weighted, qs_larger(threshold, TRUNCATION_NOISE * largest_term(r, m)), w, &basis))
-            return qs_fail_at(error, QSEP_NOT_CONVERGED, NULL, qs_at_block(k),
-                              "a singular value decomposition did not converge");
+        QS_TRY(TYPED(qs_leading_rows)(weighted, qs_larger(threshold, QS_RANK_NOISE * largest_term(r, m)),
+                                      w->lapack, &basis, error));
         orders[k] = basis.rows;
         view_copy(view_part(out.a, 0, 0, basis.rows, before), view_part(basis, 0, 0, basis.rows, before));
         view_copy(view_part(out.q, 0, 0, basis.rows, x.m), view_part(basis, 0, before, basis.rows, x.m));
@@ -100,8 +78,8 @@ static qsep_status sweep_forward(const qsep_matrix *matrix, qsep_op op, double t
 
 qsep_status TYPED(qs_truncate)(const qsep_matrix *matrix, qsep_op op, double threshold, qsep_matrix *padded,
                                int64_t *orders, qsep_error *error) {
-    const int64_t wide = qs_widest(matrix), area = 2 * wide * wide, lapack_length = 200 * wide + 4200;
-    const int64_t own = 4 * area + lapack_length + 6 * wide;
+    const int64_t wide = qs_widest(matrix), area = 2 * wide * wide;
+    const int64_t own = 3 * area + qs_svd_workspace(wide, 2 * wide);
     int64_t length = own;
     for (int64_t k = 0; k < matrix->layout.blocks; k++) {
         const int64_t order = block_op(block_at(matrix, k), op).q.rows;
@@ -110,13 +88,7 @@ qsep_status TYPED(qs_truncate)(const qsep_matrix *matrix, qsep_op op, double thr
     scalar *work = qs_alloc(length, sizeof *work);
     if (!work)
         return qs_no_memory(error);
-    const workspace w = {.t = work,
-                         .m = work + area,
-                         .weighted = work + 2 * area,
-                         .right = work + 3 * area,
-                         .lapack = work + 4 * area,
-                         .values = (double *)(work + 4 * area + lapack_length),
-                         .lapack_length = (int)lapack_length};
+    const workspace w = {work, work + area, work + 2 * area, work + 3 * area};
     sweep_backward(matrix, op, work + length, &w);
     const qsep_status status = sweep_forward(matrix, op, threshold, work + own, &w, padded, orders, error);
     qs_free(work);

@@ -29,15 +29,6 @@ qsep_status TYPED(qs_band_create)(int64_t n, int64_t kl, int64_t ku, bool hermit
     return QSEP_OK;
 }
 
-/* `a` addresses the band as a dense matrix. */
-static bool is_hermitian(view a, int64_t width) {
-    for (int64_t j = 0; j < a.rows; j++)
-        for (int64_t i = j; i < qs_min(a.rows, j + width + 1); i++)
-            if (*view_at(a, i, j) != conjugate(*view_at(a, j, i)))
-                return false;
-    return true;
-}
-
 qsep_status TYPED(qsep_matrix_from_band)(int64_t n, int64_t kl, int64_t ku, const scalar *ab, int64_t ldab,
                                          qsep_matrix **matrix, qsep_error *error) {
     QS_REQUIRE(matrix, error);
@@ -50,7 +41,7 @@ qsep_status TYPED(qsep_matrix_from_band)(int64_t n, int64_t kl, int64_t ku, cons
     kl = qs_min(kl, qs_max(n - 1, 0));
     ku = qs_min(ku, qs_max(n - 1, 0));
     const qs_fpmode mode = qs_fpmode_exact();
-    const bool hermitian = kl == ku && is_hermitian(a, kl);
+    const bool hermitian = kl == ku && view_is_hermitian(a, kl);
     qsep_matrix *band;
     qsep_status status = TYPED(qs_band_create)(n, kl, ku, hermitian, &band, error);
     for (int64_t j = 0; j < n && status == QSEP_OK; j++)

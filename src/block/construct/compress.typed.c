@@ -1,34 +1,24 @@
 #include "block/construct/compress.h"
 
-#include <lapacke.h>
+#include "dense/svd.h"
 
-/* Arrays for an M of up to `capacity` columns. M and its copy have n rows. The work array comes last, because
- * OpenBLAS's zgemv reads one step beyond a row of `copy` or `right`. */
+/* Arrays for an M of up to `capacity` columns. M and its copy have n rows. */
 typedef struct {
     int64_t n, capacity;
-    scalar *m, *copy, *right, *work;
-    double *values;
-    int work_length;
+    scalar *m, *copy, *work;
 } workspace;
 
 /* Makes room for `columns`, keeping the first `kept` of M. */
 static qsep_status reserve(workspace *w, int64_t columns, int64_t kept, qsep_error *error) {
     if (columns <= w->capacity)
         return QSEP_OK;
-    /* xGESVD is documented to need as much as the longer side; the rest lets it work in panels. */
-    const int64_t c = qs_min(columns + columns / 2 + 4, w->n), work_length = w->n + 140 * c + 4200;
-    scalar *arrays = qs_alloc(2 * w->n * c + c * c + work_length + 6 * c, sizeof *arrays);
+    const int64_t c = qs_min(columns + columns / 2 + 4, w->n);
+    scalar *arrays = qs_alloc(2 * w->n * c + qs_svd_workspace(w->n, c), sizeof *arrays);
     if (!arrays)
         return qs_no_memory(error);
     view_copy(view_of(arrays, w->n, kept), view_of(w->m, w->n, kept));
     qs_free(w->m);
-    w->capacity = c;
-    w->m = arrays;
-    w->copy = w->m + w->n * c;
-    w->right = w->copy + w->n * c;
-    w->work = w->right + c * c;
-    w->work_length = (int)work_length;
-    w->values = (double *)(w->work + work_length);
+    *w = (workspace){w->n, c, arrays, arrays + w->n * c, arrays + 2 * w->n * c};
     return QSEP_OK;
 }
 
@@ -43,27 +33,6 @@ static qsep_status append(qs_compressed *result, view x, qsep_error *error) {
     }
     view_copy(view_of(result->numbers + result->length, x.rows, x.columns), x);
     result->length = length;
-    return QSEP_OK;
-}
-
-/* The leading right singular vectors of m, as the rows of `basis`. */
-static qsep_status row_basis(workspace *w, view m, double threshold, view *basis, qsep_error *error) {
-    const int rows = (int)m.rows, columns = (int)m.columns, most = (int)qs_min(rows, columns);
-    *basis = view_strided(w->right, 0, columns, qs_max(most, 1));
-    if (most == 0)
-        return QSEP_OK;
-    view_copy(view_of(w->copy, rows, columns), m);
-#if QS_COMPLEX
-    const int info = LAPACKE_zgesvd_work(LAPACK_COL_MAJOR, 'N', 'S', rows, columns, w->copy, rows, w->values,
-                                         NULL, 1, w->right, most, w->work, w->work_length, w->values + most);
-#else
-    const int info = LAPACKE_dgesvd_work(LAPACK_COL_MAJOR, 'N', 'S', rows, columns, w->copy, rows, w->values,
-                                         NULL, 1, w->right, most, w->work, w->work_length);
-#endif
-    if (info != 0)
-        return qs_fail(error, QSEP_NOT_CONVERGED, NULL, "a singular value decomposition did not converge");
-    while (basis->rows < most && w->values[basis->rows] > threshold)
-        basis->rows++;
     return QSEP_OK;
 }
 
@@ -83,7 +52,9 @@ static qsep_status compress(view dense, const qs_compression *job, workspace *w,
             for (int64_t i = 0; i < below; i++)
                 *view_at(m, i, order + j) = view_get(dense, end + i, start + j) * job->scale;
         view basis;
-        QS_TRY(row_basis(w, m, job->threshold, &basis, error));
+        view_copy(view_of(w->copy, below, m.columns), m);
+        QS_TRY(TYPED(qs_leading_rows)(view_of(w->copy, below, m.columns), job->threshold, w->work, &basis,
+                                      error));
         if (basis.rows > job->max_order)
             return QSEP_OK;
         QS_TRY(append(result, basis, error));

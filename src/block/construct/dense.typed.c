@@ -1,15 +1,17 @@
 /* A dense matrix as generators of minimal orders. */
 #include "block/construct/compress.h"
 #include "block/matrix/block.h"
+#include "dense/estimate.h"
+#include "dense/svd.h"
 
 #include <inttypes.h>
 
-/* Working precision. The singular values that rounding alone causes reach a few units of roundoff. */
-#define DEFAULT_TOLERANCE (16 * QS_ROUNDOFF)
+/* Entries between this and its reciprocal have squares and sums of squares well within range. */
+#define MODERATE_ENTRY 0x1p50
 
 /* A step costs (order + block size)^2 n, so with 1 x 1 blocks a matrix without structure would take O(n^4).
  * Blocks of automatic size grow until the orders are at most ORDERS_PER_ROW times as large. */
-enum { SCALAR_ORDERS = 32, ORDERS_PER_ROW = 4, POWER_STEPS = 3 };
+enum { SCALAR_ORDERS = 32, ORDERS_PER_ROW = 4 };
 
 typedef struct {
     view dense;
@@ -20,49 +22,20 @@ typedef struct {
     qs_compressed triangles[2];
 } compressor;
 
-static bool is_hermitian(view a) {
-    for (int64_t j = 0; j < a.rows; j++)
-        for (int64_t i = j; i < a.rows; i++)
-            if (*view_at(a, i, j) != conjugate(*view_at(a, j, i)))
-                return false;
-    return true;
-}
-
-/* A lower bound on the 2-norm of scale * a, by the power method from its longest column. */
-static qsep_status estimate_norm(view a, double scale, double *norm, qsep_error *error) {
-    const int64_t n = a.rows;
-    scalar *x = qs_alloc_zero(2 * n, sizeof *x);
-    if (!x)
-        return qs_no_memory(error);
-    scalar *y = x + n;
-    *norm = 0;
-    for (int64_t j = 0; j < n; j++) {
-        double square = 0;
-        for (int64_t i = 0; i < n; i++)
-            square += squared_modulus(*view_at(a, i, j) * scale);
-        for (int64_t i = 0; sqrt(square) > *norm && i < n; i++)
-            y[i] = *view_at(a, i, j) * scale;
-        *norm = qs_larger(*norm, sqrt(square));
-    }
-    for (int step = 0; *norm != 0 && step < POWER_STEPS; step++) {
-        for (int64_t j = 0; j < n; j++) {
-            x[j] = 0;
-            for (int64_t i = 0; i < n; i++)
-                x[j] += times(conjugate(*view_at(a, i, j) * scale), y[i]);
-        }
-        double x_square = 0, y_square = 0;
+/* The product with the scaled matrix. Entries are scaled one by one, as their products could leave the range.
+ */
+static void multiply_scaled(void *context, qsep_op op, const scalar *x, scalar *y) {
+    const compressor *c = context;
+    const int64_t n = c->dense.rows;
+    view_zero(view_of(y, n, 1));
+    for (int64_t j = 0; j < n; j++)
         for (int64_t i = 0; i < n; i++) {
-            x_square += squared_modulus(x[i]);
-            y_square += squared_modulus(y[i]);
-            y[i] = 0;
+            const scalar entry = *view_at(c->dense, i, j) * c->job.scale;
+            if (op == QSEP_NO_TRANSPOSE)
+                y[i] += times(entry, x[j]);
+            else
+                y[j] += times(conjugate(entry), x[i]);
         }
-        *norm = qs_larger(*norm, sqrt(x_square / y_square));
-        for (int64_t j = 0; j < n; j++)
-            for (int64_t i = 0; i < n; i++)
-                y[i] += times(*view_at(a, i, j) * scale, x[j]);
-    }
-    qs_free(x);
-    return QSEP_OK;
 }
 
 static qsep_status check_options(int64_t n, const qsep_compress_options *options, qsep_error *error) {
@@ -151,12 +124,12 @@ static qsep_status compress(compressor *c, const qsep_compress_options *options,
                             qsep_matrix **matrix, qsep_error *error) {
     double largest, norm;
     QS_TRY(TYPED(qs_check_finite)("dense", c->dense, &largest, error));
-    c->hermitian = is_hermitian(c->dense);
-    if (largest > 0 && (largest > 0x1p50 || largest < 0x1p-50))
+    c->hermitian = view_is_hermitian(c->dense, c->dense.rows);
+    if (largest > 0 && (largest > MODERATE_ENTRY || largest < 1 / MODERATE_ENTRY))
         c->exponent = (int)qs_max(ilogb(largest), DBL_MIN_EXP);
     c->job.scale = ldexp(1, -c->exponent);
-    QS_TRY(estimate_norm(c->dense, c->job.scale, &norm, error));
-    c->job.threshold = norm * (options->tolerance > 0 ? options->tolerance : DEFAULT_TOLERANCE);
+    QS_TRY(TYPED(qs_estimate_two_norm)(c->dense.rows, multiply_scaled, c, &norm, error));
+    c->job.threshold = norm * (options->tolerance > 0 ? options->tolerance : QS_RANK_NOISE);
     c->sizes = qs_alloc(c->dense.rows, sizeof *c->sizes);
     if (!c->sizes)
         return qs_no_memory(error);

@@ -4,9 +4,9 @@
  *
  * and unless P is stationary, P_{k+1} = Phi_k P_k Phi_k^H + Q_k. */
 #include "block/algebra/algebra.h"
-#include "block/algebra/place.h"
 #include "block/covariance/flow.h"
 #include "block/covariance/series.h"
+#include "block/matrix/block.h"
 #include "core/fpmode.h"
 
 #include <qsep/covariance.h>
@@ -76,7 +76,7 @@ static int64_t transition_width(view drift) {
 static view whole_covariance(const scalar *lower, int64_t size, scalar *room) {
     const view whole = view_of(room, size, size);
     view_copy(whole, view_of(lower, size, size));
-    mirror_lower(whole);
+    view_mirror_lower(whole);
     return whole;
 }
 
@@ -102,8 +102,8 @@ static qsep_status fill(const double *times, const linear_model *model, qsep_mat
         view_product(seen, covariance, view_adjoint(h));
         view_product(x.d, h, seen);
         if (model->noise_count > 0)
-            add_part(x.d, 0, 0, view_of(model->noise + (model->noise_count > 1 ? k * m * m : 0), m, m));
-        mirror_lower(x.d);
+            view_add_part(x.d, 0, 0, view_of(model->noise + (model->noise_count > 1 ? k * m * m : 0), m, m));
+        view_mirror_lower(x.d);
         if (k > 0)
             view_copy(x.p, h);
         if (k == n - 1)
@@ -122,7 +122,7 @@ static qsep_status fill(const double *times, const linear_model *model, qsep_mat
             view_product(spare, flow.transition, covariance);
             view_copy(covariance, flow.added);
             view_add_product(covariance, spare, view_adjoint(flow.transition));
-            mirror_lower(covariance);
+            view_mirror_lower(covariance);
         }
     }
     return QSEP_OK;

@@ -1,7 +1,10 @@
-/* Determinants that neither overflow nor underflow. */
+/* The determinant of a factorization: the product of its pivots. */
 #include "block/factor/factor.h"
+#include "block/matrix/block.h"
 #include "core/fpmode.h"
-#include "core/scalar.h"
+
+/* Two factors between this and its reciprocal have a product in range. */
+#define MODERATE_FACTOR 0x1p500
 
 /* Moves the size of x into the exponent. */
 static scalar normalised(scalar x, int64_t *exponent) {
@@ -11,7 +14,7 @@ static scalar normalised(scalar x, int64_t *exponent) {
 }
 
 QS_INLINE scalar kept_in_range(scalar x, int64_t *exponent) {
-    return magnitude(x) > 0x1p-500 && magnitude(x) < 0x1p500 ? x : normalised(x, exponent);
+    return magnitude(x) > 1 / MODERATE_FACTOR && magnitude(x) < MODERATE_FACTOR ? x : normalised(x, exponent);
 }
 
 void TYPED(qs_determinant_times)(qs_determinant *determinant, int64_t count, const void *pivots,
@@ -23,6 +26,23 @@ void TYPED(qs_determinant_times)(qs_determinant *determinant, int64_t count, con
     for (int64_t i = 0; i < count; i++)
         product = kept_in_range(times(product, kept_in_range(pivot[i * step], &exponent)), &exponent);
     *determinant = (qs_determinant){product, exponent};
+}
+
+qs_determinant TYPED(qs_generators_determinant)(const qsep_factor *factor) {
+    const qsep_matrix *factors = factor->factors;
+    qs_determinant determinant = {1, 0};
+    if (qs_has_scalar_entries(factors)) {
+        TYPED(qs_determinant_times)(&determinant, factor->size, factors->generators[GEN_D].data, 1);
+        return determinant;
+    }
+    for (int64_t k = 0; k < factors->layout.blocks; k++) {
+        const qs_sizes s = qs_sizes_at(factors, k);
+        TYPED(qs_determinant_times)(&determinant, s.m, generator_at(factors, GEN_D, k), s.m + 1);
+        for (int64_t i = 0; factor->pivots && i < s.m - 1; i++)
+            if (factor->pivots[s.start + i] != i + 1)
+                determinant.mantissa = -determinant.mantissa;
+    }
+    return determinant;
 }
 
 #if !QS_COMPLEX
@@ -43,10 +63,7 @@ qsep_status TYPED(qsep_factor_logdet)(const qsep_factor *factor, scalar *sign, d
     QS_REQUIRE(sign, error);
     QS_REQUIRE(log_abs, error);
     const qs_fpmode mode = qs_fpmode_exact();
-    const qs_determinant determinant =
-        (factor->method == QSEP_SOLVE_LU         ? QS_BY_TYPE(factor->type, qs_lu_determinant)
-         : factor->method == QSEP_SOLVE_CHOLESKY ? QS_BY_TYPE(factor->type, qs_cholesky_determinant)
-                                                 : QS_BY_TYPE(factor->type, qs_ulv_determinant))(factor);
+    const qs_determinant determinant = factor->method->determinant(factor);
     const double size = factor->singular ? 0 : cabs(determinant.mantissa);
     *sign =
         size == 0 ? 0 : make_scalar(creal(determinant.mantissa) / size, cimag(determinant.mantissa) / size);

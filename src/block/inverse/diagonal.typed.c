@@ -5,6 +5,7 @@
 #include "block/matrix/normalise.h"
 #include "block/solve/check.h"
 #include "core/fpmode.h"
+#include "dense/vector.h"
 
 #include <qsep/algebra.h>
 
@@ -19,7 +20,7 @@
 
 static qsep_status test_lu(qs_check *check, const qsep_factor *factor, qsep_error *error) {
     double backward_error;
-    QS_TRY(TYPED(qs_probe)(check, factor, &backward_error, error));
+    QS_TRY(TYPED(qs_solve_noise)(check, factor, &backward_error, error));
     const double residual = backward_error * (check->norm * check->gain + 1);
     if (backward_error > ACCURATE)
         QS_TRY(TYPED(qs_check_estimate_norm)(check, error));
@@ -29,12 +30,11 @@ static qsep_status test_lu(qs_check *check, const qsep_factor *factor, qsep_erro
 /* The cheaper half of that test: how much the inverse magnifies noise. */
 static qsep_status measure_gain(qs_check *check, const qsep_factor *factor, scalar *x, qsep_error *error) {
     const int64_t n = factor->size;
-    scalar *work = qs_alloc(qs_factor_workspace(factor), sizeof *work);
+    scalar *work = qs_alloc(factor->method->workspace(factor), sizeof *work);
     if (!work)
         return qs_no_memory(error);
-    for (int64_t i = 0; i < n; i++)
-        x[i] = qs_noise((uint64_t)i);
-    TYPED(qs_factor_substitute)(factor, QSEP_NO_TRANSPOSE, 1, x, n, x, n, work);
+    vector_noise(n, x);
+    factor->method->solve(factor, QSEP_NO_TRANSPOSE, 1, x, n, x, n, work);
     check->gain = largest_magnitude(n, x);
     qs_free(work);
     return QSEP_OK;
@@ -45,8 +45,8 @@ static qsep_status from_factors(const qsep_matrix *matrix, qsep_factor *factor, 
                                 double *size, qsep_error *error) {
     qs_check check;
     QS_TRY(TYPED(qs_check_start)(&check, matrix, QSEP_NO_TRANSPOSE, NULL, NULL, error));
-    QS_TRY(inverse_factor(factor, matrix, error));
-    const bool definite = factor->method == QSEP_SOLVE_CHOLESKY;
+    QS_TRY(qs_factor_unpivoted(factor, matrix, error));
+    const bool definite = factor->method->name == QSEP_SOLVE_CHOLESKY;
     const bool bounded = inverse_bounds_growth(factor->factors);
     if (bounded)
         QS_TRY(measure_gain(&check, factor, target->values, error));

@@ -6,8 +6,8 @@
  *     Z   <- b Z a - h g^ Z a + h^ p
  *
  * and X has the generators (X_kk, p^, a - q~ p, -q~, -g^, b - h g^, h^). */
-#include "block/algebra/place.h"
 #include "block/inverse/rows.h"
+#include "block/matrix/block.h"
 #include "dense/lu.h"
 
 enum { ARRAYS = 4 + ROWS_VECTORS };
@@ -76,7 +76,7 @@ static void step(const sweep *s, int64_t k) {
     const view z = array(s, 0, upper, x.q.rows), diagonal = array(s, 1, m, m), g = array(s, 2, m, upper);
     const view zq = array(s, 3, upper, m), za = array(s, 4, upper, lower), gza = array(s, 5, m, lower);
     const view h = array(s, 6, x.h.rows, m), next = array(s, 0, x.h.rows, lower);
-    const bool is_lu = factor->method == QSEP_SOLVE_LU;
+    const bool is_lu = factor->method->name == QSEP_SOLVE_LU;
     const int32_t *pivots = is_lu && factor->pivots ? factor->pivots + x.start : s->no_exchanges;
 
     view_set_diagonal(diagonal, 1);
@@ -97,7 +97,7 @@ static void step(const sweep *s, int64_t k) {
     view_add_product(next, h, x.p);
 
     if (factor->matrix->layout.hermitian)
-        mirror_lower(diagonal);
+        view_mirror_lower(diagonal);
     if (s->target->inverse)
         write_generators(s->target->inverse, k, &x, diagonal, gza, g, h);
     else

@@ -1,5 +1,5 @@
 /* The two ways to the generators of an inverse. They work on a working matrix with subnormals flushed, and
- * leave it to their caller to judge the result. */
+ * leave it to their caller to check the result. */
 #ifndef QS_BLOCK_INVERSE_H
 #define QS_BLOCK_INVERSE_H
 
@@ -28,15 +28,6 @@ static inline int64_t inverse_values_length(const qsep_matrix *matrix, bool bloc
 
 /* Writes block k of the diagonal into the `values` of a target. */
 void TYPED(qs_inverse_put)(const inverse_target *target, const qsep_matrix *matrix, int64_t k, view block);
-
-/* Factors by Cholesky, or else by LU. */
-static inline qsep_status inverse_factor(qsep_factor *factor, const qsep_matrix *matrix, qsep_error *error) {
-    qsep_status status = QSEP_NOT_POSITIVE_DEFINITE;
-    if (matrix->layout.hermitian)
-        status = qs_factor_compute(factor, matrix, QSEP_SOLVE_CHOLESKY, error);
-    return qsep_status_is_numerical(status) ? qs_factor_compute(factor, matrix, QSEP_SOLVE_LU, error)
-                                            : status;
-}
 
 /* From an LU or Cholesky factorization, in one sweep. A Hermitian target needs a Hermitian matrix. `tuned`
  * allows the kernels of rows.h. */

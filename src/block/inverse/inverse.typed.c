@@ -1,8 +1,7 @@
 /* The inverse as a matrix: by elimination if that passes the check, else by unitary transformations. */
 #include "block/inverse/inverse.h"
 
-#include "block/algebra/algebra.h"
-#include "block/algebra/place.h"
+#include "block/matrix/block.h"
 #include "block/matrix/normalise.h"
 #include "block/matrix/sweep.h"
 #include "block/solve/check.h"
@@ -44,7 +43,8 @@ static qsep_status probe(qs_check *check, const qsep_matrix *inverse, double *re
 
 /* Seals a computed inverse, and checks its residual and the condition number. The norms are estimated only if
  * their bounds leave a doubt. `margin` is taken off the tolerance. */
-static qsep_status judge(const qsep_matrix *matrix, double margin, qsep_matrix **inverse, qsep_error *error) {
+static qsep_status check_inverse(const qsep_matrix *matrix, double margin, qsep_matrix **inverse,
+                                 qsep_error *error) {
     qs_check check;
     double residual = 0, norm = 0;
     QS_TRY(qs_matrix_seal(inverse, QSEP_ILL_CONDITIONED, error));
@@ -74,13 +74,13 @@ static qsep_status judge(const qsep_matrix *matrix, double margin, qsep_matrix *
  * entry can be four times the relative residual, and the transformations do better after growth. */
 static qsep_status by_elimination(const qsep_matrix *matrix, qsep_matrix **inverse, qsep_error *error) {
     qsep_factor factor = {0};
-    qsep_status status = inverse_factor(&factor, matrix, error);
+    qsep_status status = qs_factor_unpivoted(&factor, matrix, error);
     if (status == QSEP_OK)
         status = qs_create_dense_like(matrix, matrix->layout.hermitian, inverse, error);
     if (status == QSEP_OK)
         status = TYPED(qs_inverse_of_factors)(&factor, true, &(inverse_target){.inverse = *inverse}, error);
     qs_factor_release(&factor);
-    return status == QSEP_OK ? judge(matrix, 24 * QS_ROUNDOFF, inverse, error) : status;
+    return status == QSEP_OK ? check_inverse(matrix, 24 * QS_ROUNDOFF, inverse, error) : status;
 }
 
 /* The Hermitian matrix that has the lower triangle of `general`. */
@@ -90,7 +90,7 @@ static qsep_status mirror(const qsep_matrix *general, qsep_matrix **hermitian, q
         const qs_block from = block_at(general, k), to = block_at(*hermitian, k);
         for (qs_generator_name name = GEN_D; name < GEN_G; name++)
             view_copy(block_generator(&to, name), block_generator(&from, name));
-        mirror_lower(to.d);
+        view_mirror_lower(to.d);
     }
     return qs_matrix_seal(hermitian, QSEP_OUT_OF_RANGE, error);
 }
@@ -99,11 +99,11 @@ static qsep_status by_transformations(const qsep_matrix *matrix, qsep_matrix **i
     QS_TRY(qs_create_dense_like(matrix, false, inverse, error));
     qs_matrix_clear(*inverse);
     QS_TRY(TYPED(qs_inverse_twisted)(matrix, *inverse, error));
-    const qsep_status judged = judge(matrix, 0, inverse, error);
-    if (judged == QSEP_ILL_CONDITIONED) /* its generators may have overflowed */
+    const qsep_status checked = check_inverse(matrix, 0, inverse, error);
+    if (checked == QSEP_ILL_CONDITIONED) /* its generators may have overflowed */
         return inverse_ill_conditioned(error);
-    if (judged != QSEP_OK || !matrix->layout.hermitian)
-        return judged;
+    if (checked != QSEP_OK || !matrix->layout.hermitian)
+        return checked;
     qsep_matrix *general = *inverse;
     const qsep_status status = mirror(general, inverse, error);
     qsep_matrix_free(general);
@@ -148,7 +148,7 @@ qsep_status TYPED(qs_inverse)(const qsep_matrix *matrix, qsep_matrix **result, q
         if (status == QSEP_OK)
             status = inverse_check_range(norm, -matrix->exponent, error);
         if (status == QSEP_OK)
-            status = TYPED(qs_copy_matrix)(working, QSEP_NO_TRANSPOSE, &scaled, error);
+            status = TYPED(qs_copy_matrix)(working, QSEP_NO_TRANSPOSE, 0, &scaled, error);
         if (status == QSEP_OK)
             TYPED(qs_restore_scale)(scaled, -matrix->exponent);
         qsep_matrix_free(working);

@@ -1,4 +1,5 @@
 /* Sealing, and copies of a matrix in another representation. */
+#include "block/matrix/copy.h"
 #include "block/matrix/typed.h"
 #include "core/fpmode.h"
 

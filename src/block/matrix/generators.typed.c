@@ -1,7 +1,6 @@
 /* Generators in and out of a matrix. */
 #include "block/matrix/block.h"
 #include "block/matrix/layout.h"
-#include "block/matrix/typed.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -48,32 +47,5 @@ qsep_status TYPED(qsep_matrix_get_generators)(const qsep_matrix *matrix, TYPED(q
     const qs_generator *x = matrix->generators;
     *generators = (TYPED(qsep_generators)){x[GEN_D].data, x[GEN_P].data, x[GEN_A].data, x[GEN_Q].data,
                                            x[GEN_G].data, x[GEN_B].data, x[GEN_H].data};
-    return QSEP_OK;
-}
-
-qsep_status TYPED(qs_expand_hermitian)(const qsep_matrix *matrix, qsep_matrix **general, qsep_error *error) {
-    static const qs_generator_name mirror[GENERATORS] = {GEN_D, GEN_P, GEN_A, GEN_Q, GEN_Q, GEN_A, GEN_P};
-    qsep_layout layout = matrix->layout;
-    layout.hermitian = 0;
-    unsigned copied = 0;
-    for (qs_generator_name name = GEN_G; name < GENERATORS; name++) {
-        layout.constant |= (layout.constant >> mirror[name] & 1) << name;
-        /* A real vector or diagonal is stored as its transpose is. */
-        if (QS_COMPLEX || (name == GEN_B ? layout.a_form != QSEP_FORM_DIAGONAL : layout.block_size > 1))
-            copied |= 1U << name;
-    }
-    QS_TRY(qs_matrix_create(SCALAR_TYPE, &layout, copied, general, error));
-    (*general)->parent = qs_matrix_retain(matrix);
-    for (qs_generator_name name = GEN_D; name < GENERATORS; name++) {
-        if (!(copied >> name & 1)) {
-            (*general)->generators[name].data = matrix->generators[mirror[name]].data;
-            continue;
-        }
-        const int64_t end = layout.constant >> name & 1 ? qs_min(layout.blocks, 2) : layout.blocks;
-        for (int64_t k = 0; k < end; k++) {
-            const qs_block from = block_at(matrix, k), to = block_at(*general, k);
-            view_copy(block_generator(&to, name), block_generator(&from, name));
-        }
-    }
     return QSEP_OK;
 }

@@ -16,7 +16,8 @@
 /* In the order of the QSEP_CONSTANT_ bits. */
 typedef enum { GEN_D, GEN_P, GEN_A, GEN_Q, GEN_G, GEN_B, GEN_H, GENERATORS } qs_generator_name;
 
-enum { GEN_ALL = (1 << GENERATORS) - 1 };
+/* Masks of generators: all, and those that elimination changes. */
+enum { GEN_ALL = (1 << GENERATORS) - 1, GEN_ELIMINATED = 1 << GEN_D | 1 << GEN_Q | 1 << GEN_G };
 
 /* The limit on one block size or order, which keeps their squares within LAPACK's 32-bit sizes. */
 enum { QS_MAX_BLOCK = 1 << 15 };
@@ -82,10 +83,23 @@ static inline bool qs_is_block_tridiagonal(const qsep_matrix *matrix) {
     return matrix->banded && m > 1 && matrix->layout.lower_order == m && matrix->layout.upper_order == m;
 }
 
+/* The triangles that a matrix stores are the lower ones of op(A) for each op up to this. */
+static inline qsep_op qs_last_side(const qsep_matrix *matrix) {
+    return matrix->layout.hermitian ? QSEP_NO_TRANSPOSE : QSEP_TRANSPOSE;
+}
+
 /* The largest block size or order, and at least 1: its square bounds every generator and state. */
 static inline int64_t qs_widest(const qsep_matrix *matrix) {
     return qs_max(qs_max(matrix->layout.block_size, 1),
                   qs_max(matrix->layout.lower_order, matrix->layout.upper_order));
+}
+
+/* The plain sweep takes this many columns at a time. */
+enum { QS_SWEEP_COLUMNS = 32 };
+
+/* Scalars of workspace for any sweep or product with this matrix, whatever the number of columns. */
+static inline int64_t qs_sweep_workspace(const qsep_matrix *matrix) {
+    return 3 * qs_widest(matrix) * QS_SWEEP_COLUMNS;
 }
 
 /* The matrix to compute with. Its generators are in the safe range: d, p, q, g, h are below 2^100, products

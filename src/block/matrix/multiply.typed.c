@@ -1,9 +1,6 @@
-/* Products with vectors, and the norm estimate that they give. */
+/* Products with vectors. */
 #include "block/matrix/columns.h"
 #include "block/matrix/sweep.h"
-#include "block/matrix/typed.h"
-#include "core/fpmode.h"
-#include "dense/estimate.h"
 
 void TYPED(qs_multiply)(const qsep_matrix *matrix, qsep_op op, view x, view y, scalar *work) {
     if (!matrix->layout.hermitian) {
@@ -66,39 +63,3 @@ qsep_status TYPED(qsep_matrix_multiply)(const qsep_matrix *matrix, qsep_op op, i
     qs_free(job.work);
     return status;
 }
-
-static void multiply_vector(void *context, qsep_op op, const scalar *x, scalar *y) {
-    const product *job = context;
-    const int64_t n = job->matrix->size;
-    /* A^T and A^H have the same norms. */
-    const bool adjoint = (op == QSEP_NO_TRANSPOSE) != (job->op == QSEP_NO_TRANSPOSE);
-    TYPED(qs_multiply)
-    (job->matrix, adjoint ? QSEP_ADJOINT : QSEP_NO_TRANSPOSE, view_of(x, n, 1), view_of(y, n, 1), job->work);
-}
-
-qsep_status TYPED(qs_norm_estimate)(const qsep_matrix *matrix, qsep_op op, double *norm, qsep_error *error) {
-    product job = {matrix, op, qs_alloc(qs_sweep_workspace(matrix), sizeof(scalar))};
-    if (!job.work)
-        return qs_no_memory(error);
-    const qs_fpmode mode = qs_fpmode_flush();
-    const qsep_status status = TYPED(qs_estimate_norm)(matrix->size, multiply_vector, &job, norm, error);
-    *norm = qs_larger(*norm, matrix->magnitude);
-    qs_fpmode_set(mode);
-    qs_free(job.work);
-    return status;
-}
-
-#if !QS_COMPLEX
-qsep_status qsep_matrix_norm(const qsep_matrix *matrix, qsep_norm norm, double *estimate, qsep_error *error) {
-    QS_REQUIRE(matrix, error);
-    QS_REQUIRE(estimate, error);
-    QS_TRY(qs_check_norm(norm, error));
-    double working;
-    QS_TRY(QS_BY_TYPE(matrix->type, qs_norm_estimate)(
-        qs_working(matrix), norm == QSEP_NORM_ONE ? QSEP_NO_TRANSPOSE : QSEP_ADJOINT, &working, error));
-    const qs_fpmode mode = qs_fpmode_exact();
-    *estimate = ldexp(working, matrix->exponent);
-    qs_fpmode_set(mode);
-    return isfinite(*estimate) ? QSEP_OK : qs_fail(error, QSEP_OUT_OF_RANGE, NULL, "the norm overflows");
-}
-#endif

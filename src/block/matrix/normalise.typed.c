@@ -2,6 +2,7 @@
 #include "block/matrix/normalise.h"
 
 #include "block/matrix/sweep.h"
+#include "dense/vector.h"
 
 /* Cancellation needs a state of several components, and generators far larger than the matrix. */
 static bool may_cancel(const qsep_matrix *matrix) {
@@ -22,8 +23,7 @@ static qsep_status measure_product(const qsep_matrix *matrix, product_sizes *fou
     if (!x)
         return qs_no_memory(error);
     scalar *first = x + n, *second = first + n, *work = second + n;
-    for (int64_t i = 0; i < n; i++)
-        x[i] = qs_noise((uint64_t)i);
+    vector_noise(n, x);
     TYPED(qs_multiply)(matrix, QSEP_NO_TRANSPOSE, view_of(x, n, 1), view_of(first, n, 1), work);
     for (int64_t i = 0; i < n; i++)
         x[i] *= multiple;

@@ -4,6 +4,7 @@
 #include "block/matrix/row.h"
 #include "block/matrix/typed.h"
 #include "core/fpmode.h"
+#include "dense/vector.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -136,8 +137,7 @@ static qsep_status probe_magnitude(qsep_matrix *matrix, qsep_error *error) {
     scalar *x = qs_alloc(2 * n + qs_sweep_workspace(matrix), sizeof *x);
     if (!x)
         return qs_no_memory(error);
-    for (int64_t i = 0; i < n; i++)
-        x[i] = qs_noise((uint64_t)i);
+    vector_noise(n, x);
     const qs_fpmode mode = qs_fpmode_flush();
     TYPED(qs_multiply)(matrix, QSEP_NO_TRANSPOSE, view_of(x, n, 1), view_of(x + n, n, 1), x + 2 * n);
     qs_fpmode_set(mode);

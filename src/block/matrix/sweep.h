@@ -24,14 +24,6 @@ typedef struct {
     const int32_t *pivots; /* one for each row */
 } qs_sweep;
 
-/* The plain sweep takes this many columns at a time. */
-enum { QS_SWEEP_COLUMNS = 32 };
-
-/* Scalars of workspace for any sweep or product with this matrix, whatever the number of columns. */
-static inline int64_t qs_sweep_workspace(const qsep_matrix *matrix) {
-    return 3 * qs_widest(matrix) * QS_SWEEP_COLUMNS;
-}
-
 void TYPED(qs_sweep_run)(qs_sweep sweep, view x, view y, scalar *work);
 
 /* The same without the tuned kernels, for at most QS_SWEEP_COLUMNS columns. */

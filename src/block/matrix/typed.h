@@ -4,14 +4,12 @@
 
 #include "block/matrix/matrix.h"
 
-/* Seals in place; a wild matrix gets a balanced copy only if `may_balance`. */
+/* Seals in place; one outside the safe range gets a balanced copy only if `may_balance`. */
 QS_DECLARE_BOTH(qsep_status, qs_seal, (qsep_matrix * matrix, bool may_balance, qsep_error *error));
 
-/* These leave an unsealed matrix, or one to free after a failure. */
+/* This leaves an unsealed matrix, or one to free after a failure. */
 QS_DECLARE_BOTH(qsep_status, qs_balance,
                 (const qsep_matrix *matrix, qsep_matrix **balanced, int *exponent, qsep_error *error));
-QS_DECLARE_BOTH(qsep_status, qs_expand_hermitian,
-                (const qsep_matrix *matrix, qsep_matrix **general, qsep_error *error));
 
 /* Whether entries may be computed from the generators as given, although they are outside the safe range. */
 QS_DECLARE_BOTH(bool, qs_is_safe_unbalanced, (const qsep_matrix *matrix));

@@ -9,9 +9,9 @@ enum { LARGEST_SHIFT_EXPONENT = 100 };
 
 static qsep_status check_lu(const qsep_factor *factor, qsep_error *error) {
     QS_TRY(qs_check_factor(factor, QSEP_COMPLEX, error));
-    if (factor->method != QSEP_SOLVE_LU)
+    if (factor->method->name != QSEP_SOLVE_LU)
         return qs_invalid(error, "factor", "the qd calls need a factorization by QSEP_SOLVE_LU, not \"%s\"",
-                          qsep_solve_method_name(factor->method));
+                          qsep_solve_method_name(factor->method->name));
     return QSEP_OK;
 }
 
@@ -25,7 +25,8 @@ static qsep_status convert(const qsep_matrix *factors, qsep_type type, int down,
     if (down == 0)
         return QSEP_OK;
     qsep_matrix *unscaled = *result;
-    const qsep_status status = QS_BY_TYPE(type, qs_qd_copy)(unscaled, QD_ELIMINATED, false, result, error);
+    const qsep_status status =
+        QS_BY_TYPE(type, qs_copy_matrix)(unscaled, QSEP_NO_TRANSPOSE, GEN_ELIMINATED, result, error);
     qsep_matrix_free(unscaled);
     if (status == QSEP_OK)
         QS_BY_TYPE(type, qs_qd_scale_upper)(*result, -down);
@@ -58,6 +59,7 @@ static qsep_status replace_factors(qsep_factor *factor, bool progressive, qsep_c
         factor->factors = out.generators;
         factor->pivots = out.pivots;
         factor->type = type;
+        factor->method = QS_BY_TYPE(type, &qs_lu);
         factor->exponent = exponent;
         factor->qd_steps = steps;
     }
@@ -89,7 +91,8 @@ static qsep_status multiply_out(const qsep_factor *factor, bool reversed, qsep_m
     QS_TRY(check_lu(factor, error));
     const qs_fpmode caller = qs_fpmode_exact();
     const qsep_status status =
-        QS_BY_TYPE(factor->type, qs_qd_product)(factor, reversed, factor->exponent, product, error);
+        (reversed ? QS_BY_TYPE(factor->type, qs_ul_product)
+                  : QS_BY_TYPE(factor->type, qs_lu_product))(factor, factor->exponent, product, error);
     qs_fpmode_set(caller);
     return status;
 }

@@ -15,7 +15,7 @@ void TYPED(qs_ul)(qs_factors in, qsep_matrix *out, scalar *work) {
         const qs_block x = block_at(in.generators, k), hat = block_at(out, k);
         scalar *rest = work + widest * widest;
         const view d = upper_diagonal(in, &x, &rest);
-        const view fa = take(&rest, f.rows, x.a.columns), fq = take(&rest, f.rows, x.m);
+        const view fa = view_take(&rest, f.rows, x.a.columns), fq = view_take(&rest, f.rows, x.m);
         view_product(fa, f, x.a);
         view_product(fq, f, x.q);
 

@@ -8,7 +8,7 @@ static qd_triangle block_triangle(const qsep_matrix *factors, int64_t k, qsep_op
 
 static void orthonormalise(qsep_matrix *factors, qsep_op op, scalar *work) {
     const int64_t widest = qs_widest(factors);
-    const view t = basis_of(take(&work, widest, widest).data, widest);
+    const view t = basis_of(view_take(&work, widest, widest).data, widest);
     const int64_t blocks = factors->layout.blocks;
     view_zero(t);
     for (int64_t i = -blocks; i < blocks; i++) { /* upwards, then downwards */

@@ -59,7 +59,7 @@ QS_INLINE void read_basis(bool unrolled, view p, view before, scalar *work) {
  * above the diagonal, which are not written. */
 QS_INLINE void next_basis(bool unrolled, qd_triangle x, view before, view after, scalar *work) {
     const int64_t rows = x.a.rows, columns = x.a.columns, m = x.q.columns;
-    const view w = take(&work, columns + m, rows), spare = take(&work, columns + m, 1);
+    const view w = view_take(&work, columns + m, rows), spare = view_take(&work, columns + m, 1);
     const view a = view_transpose(view_part(w, 0, 0, columns, rows));
     const view q = view_transpose(view_part(w, columns, 0, m, rows));
     multiply(unrolled, view_transpose(a), PRODUCT_SET, view_transpose(before), view_transpose(x.a));

@@ -54,7 +54,8 @@ QS_INLINE qd_triangle directed(const qd_rows *x, int64_t r, int64_t k, bool uppe
 
 QS_INLINE void sweep(bool unrolled, int64_t r, qd_rows x, int triangles, bool upwards, double *coupling,
                      scalar *work) {
-    const view lower = basis_of(take(&work, r, r).data, r), upper = basis_of(take(&work, r, r).data, r);
+    const view lower = basis_of(view_take(&work, r, r).data, r),
+               upper = basis_of(view_take(&work, r, r).data, r);
     memset(lower.data, 0, (size_t)(2 * r * r) * sizeof(scalar));
     for (int64_t i = 0; i < x.n; i++) {
         const int64_t k = upwards ? x.n - 1 - i : i;

@@ -80,8 +80,9 @@ qsep_status TYPED(qs_qd_step)(qs_factors in, bool progressive, qsep_complex shif
     /* A change of state basis fills banded transitions in. */
     const bool tuned = fits_row_kernels(in.generators);
     const bool banded = layout->a_form == QSEP_FORM_BANDED || layout->b_form == QSEP_FORM_BANDED;
-    QS_TRY(TYPED(qs_qd_copy)(in.generators, tuned || progressive ? GEN_ALL : QD_ELIMINATED,
-                             tuned || (progressive && banded), &out->generators, error));
+    const unsigned expand = (tuned || progressive ? GEN_ALL : GEN_ELIMINATED) |
+                            (tuned || (progressive && banded) ? EXPAND_TRANSITIONS : 0);
+    QS_TRY(TYPED(qs_copy_matrix)(in.generators, QSEP_NO_TRANSPOSE, expand, &out->generators, error));
     if (in.pivots && !(out->pivots = qs_alloc(in.generators->size, sizeof *out->pivots)))
         return qs_no_memory(error);
     scalar *work = qs_alloc(qs_qd_workspace(qs_widest(in.generators)), sizeof *work);

@@ -2,7 +2,8 @@
 #ifndef QS_BLOCK_QD_STEPS_H
 #define QS_BLOCK_QD_STEPS_H
 
-#include "block/factor/factor.h"
+#include "block/factor/lu/method.h"
+#include "block/matrix/copy.h"
 
 /* L = (I, p, a, q) and U = (d, g, b, h), laid out as in qsep_factor: each d is held factored. */
 typedef struct {
@@ -20,19 +21,9 @@ static inline int64_t qs_qd_rescaling_period(int64_t order) {
     return order <= 1 ? 8 : order == 2 ? 4 : 2;
 }
 
-/* The generators that Algorithm 1 and the stationary step write. */
-enum { QD_ELIMINATED = 1 << GEN_D | 1 << GEN_Q | 1 << GEN_G };
-
-/* A copy of the factors that owns every generator and has zeros in the slots that are never read. Those in
- * the mask `varying` get a slot for every block. With `dense`, compact transitions are expanded. */
-QS_DECLARE_BOTH(qsep_status, qs_qd_copy,
-                (const qsep_matrix *factors, unsigned varying, bool dense, qsep_matrix **copy,
-                 qsep_error *error));
-
-/* LU or UL as a sealed matrix, times 2^exponent. */
-QS_DECLARE_BOTH(qsep_status, qs_qd_product,
-                (const qsep_factor *factor, bool reversed, int exponent, qsep_matrix **product,
-                 qsep_error *error));
+/* UL as a sealed matrix, times 2^exponent. */
+QS_DECLARE_BOTH(qsep_status, qs_ul_product,
+                (const qsep_factor *factor, int exponent, qsep_matrix **product, qsep_error *error));
 
 /* One step from `in`, which it leaves alone, to new factors that the caller frees even after a failure. With
  * `progressive`, *steps counts the steps since the last rescaling. It runs with subnormals flushed. */
@@ -59,18 +50,11 @@ void TYPED(qs_ul)(qs_factors in, qsep_matrix *out, scalar *work);
 /* Changes the basis of the states of L and of U so that the generators are well scaled. */
 void TYPED(qs_qd_rescale)(qsep_matrix *factors, scalar *work);
 
-/* The next rows x columns part of a workspace. */
-QS_INLINE view take(scalar **work, int64_t rows, int64_t columns) {
-    const view part = view_of(*work, rows, columns);
-    *work += rows * columns;
-    return part;
-}
-
 /* The diagonal block of U, multiplied out if need be. */
 static inline view upper_diagonal(qs_factors factors, const qs_block *x, scalar **work) {
     if (x->m <= 1)
         return x->d;
-    const view d = take(work, x->m, x->m);
+    const view d = view_take(work, x->m, x->m);
     TYPED(qs_block_unfactor)(x->d.data, factors.pivots + x->start, d);
     return d;
 }

@@ -13,7 +13,7 @@ int64_t TYPED(qs_stqd)(qs_factors in, scalar shift, qs_factors out, scalar *work
         const qs_block x = block_at(in.generators, k), hat = block_at(out.generators, k);
         scalar *rest = work + widest * widest;
         const view d = upper_diagonal(in, &x, &rest);
-        const view th = take(&rest, t.rows, x.m), tb = take(&rest, t.rows, x.b.columns);
+        const view th = view_take(&rest, t.rows, x.m), tb = view_take(&rest, t.rows, x.b.columns);
         view_product(th, t, x.h);
         view_product(tb, t, x.b);
 

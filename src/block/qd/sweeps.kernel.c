@@ -18,7 +18,7 @@ QS_INLINE qs_block row_at(const qd_rows *x, int64_t r, int64_t k) {
 }
 
 QS_INLINE view take_zeros(scalar **work, int64_t r) {
-    const view zeros = take(work, r, r);
+    const view zeros = view_take(work, r, r);
     QS_UNROLL
     for (int64_t i = 0; i < r * r; i++)
         packed_set(zeros, i, 0, (packed){0});
@@ -29,8 +29,8 @@ QS_INLINE view take_zeros(scalar **work, int64_t r) {
 QS_INLINE int64_t forward(bool unrolled, int64_t r, qd_rows in, qd_forward_kind kind, scalar shift,
                           qd_rows out, scalar *work) {
     scalar local[LOCAL_SCALARS], *rest = unrolled ? local : work;
-    const view f = take_zeros(&rest, r), fb = take(&rest, r, r), fh = take(&rest, r, 1);
-    const view q = take(&rest, r, 1), g = take(&rest, 1, r), d = take(&rest, 1, 1);
+    const view f = take_zeros(&rest, r), fb = view_take(&rest, r, r), fh = view_take(&rest, r, 1);
+    const view q = view_take(&rest, r, 1), g = view_take(&rest, 1, r), d = view_take(&rest, 1, 1);
     for (int64_t k = 0; k < in.n; k++) {
         const qs_block x = row_at(&in, r, k), hat = row_at(&out, r, k);
         multiply(unrolled, fh, PRODUCT_SET, f, x.h);
@@ -71,8 +71,8 @@ QS_INLINE int64_t forward(bool unrolled, int64_t r, qd_rows in, qd_forward_kind 
 QS_INLINE void backward(bool unrolled, int64_t r, qd_rows in, qd_backward_kind kind, qd_rows out,
                         scalar *work) {
     scalar local[LOCAL_SCALARS], *rest = unrolled ? local : work;
-    const view f = take_zeros(&rest, r), fa = take(&rest, r, r), fq = take(&rest, r, 1);
-    const view p = take(&rest, 1, r), h = take(&rest, r, 1), d = take(&rest, 1, 1);
+    const view f = take_zeros(&rest, r), fa = view_take(&rest, r, r), fq = view_take(&rest, r, 1);
+    const view p = view_take(&rest, 1, r), h = view_take(&rest, r, 1), d = view_take(&rest, 1, 1);
     for (int64_t k = in.n - 1; k >= 0; k--) {
         const qs_block x = row_at(&in, r, k), hat = row_at(&out, r, k);
         const double s = kind == BACKWARD_PLAIN ? 1 : sqrt(magnitude(*x.d.data));

@@ -1,9 +1,20 @@
-/* Judging and improving solutions of op(A) x = b. Everything here runs with subnormals flushed. */
+/* Checking and improving solutions of op(A) x = b. Everything here runs with subnormals flushed. */
 #ifndef QS_BLOCK_SOLVE_CHECK_H
 #define QS_BLOCK_SOLVE_CHECK_H
 
-#include "block/factor/factor.h"
 #include "block/matrix/columns.h"
+#include "block/solve/factorize.h"
+
+/* The default tolerance on a backward error. A residual is a sum of up to n rounded terms, whose errors add
+ * up as a random walk does. */
+static inline double qs_solve_tolerance(int64_t n) {
+    return (32 + 4 * sqrt((double)n)) * QS_ROUNDOFF;
+}
+
+/* 1 / (|A| |A^-1|) from estimates of the two norms. */
+static inline double qs_reciprocal_condition(double norm, double inverse_norm) {
+    return isfinite(inverse_norm) ? 1 / qs_larger(1, norm * inverse_norm) : 0;
+}
 
 /* A backward error that needs no refinement. */
 #define QS_REFINED (8 * QS_ROUNDOFF)
@@ -58,8 +69,8 @@ qsep_status TYPED(qs_refine)(qs_check *check, const qsep_factor *factor, qs_colu
                              qsep_error *error);
 
 /* Solves a system with noise on the right, which raises check->gain, and gives its backward error. */
-qsep_status TYPED(qs_probe)(qs_check *check, const qsep_factor *factor, double *backward_error,
-                            qsep_error *error);
+qsep_status TYPED(qs_solve_noise)(qs_check *check, const qsep_factor *factor, double *backward_error,
+                                  qsep_error *error);
 
 /* Estimates the report's rcond if it was asked for or may be small. `backward_error` is the probe's. */
 qsep_status TYPED(qs_check_condition)(qs_check *check, const qsep_factor *factor, double backward_error,

@@ -1,9 +1,12 @@
 /* The options of a checked solve, the test for singularity, and the verdict. */
 #include "block/solve/check.h"
 
+#include "block/factor/lu/method.h"
 #include "block/matrix/sweep.h"
 #include "core/fpmode.h"
+#include "dense/vector.h"
 
+/* As in LAPACK's xGERFS. */
 enum { DEFAULT_REFINEMENTS = 5 };
 
 qsep_status TYPED(qs_check_start)(qs_check *check, const qsep_matrix *matrix, qsep_op op,
@@ -19,7 +22,7 @@ qsep_status TYPED(qs_check_start)(qs_check *check, const qsep_matrix *matrix, qs
         return qs_invalid(error, "options", "tolerance must be at least 0 and below 1");
     const qs_fpmode mode = qs_fpmode_exact();
     if (own->tolerance == 0)
-        own->tolerance = (32 + 4 * sqrt((double)matrix->size)) * QS_ROUNDOFF;
+        own->tolerance = qs_solve_tolerance(matrix->size);
     qs_fpmode_set(mode);
     own->max_refinements = own->max_refinements == 0 ? DEFAULT_REFINEMENTS : qs_max(own->max_refinements, 0);
     return QSEP_OK;
@@ -37,21 +40,20 @@ qsep_status TYPED(qs_check_estimate_norm)(qs_check *check, qsep_error *error) {
     return QSEP_OK;
 }
 
-qsep_status TYPED(qs_probe)(qs_check *check, const qsep_factor *factor, double *backward_error,
-                            qsep_error *error) {
+qsep_status TYPED(qs_solve_noise)(qs_check *check, const qsep_factor *factor, double *backward_error,
+                                  qsep_error *error) {
     const int64_t n = factor->size;
-    scalar *x =
-        qs_alloc(2 * n + qs_max(qs_factor_workspace(factor), qs_sweep_workspace(check->matrix)), sizeof *x);
+    scalar *x = qs_alloc(2 * n + qs_max(factor->method->workspace(factor), qs_sweep_workspace(check->matrix)),
+                         sizeof *x);
     if (!x)
         return qs_no_memory(error);
     scalar *residual = x + n, *work = residual + n;
-    for (int64_t i = 0; i < n; i++)
-        x[i] = qs_noise((uint64_t)i);
-    TYPED(qs_factor_substitute)(factor, check->op, 1, x, n, x, n, work);
+    vector_noise(n, x);
+    factor->method->solve(factor, check->op, 1, x, n, x, n, work);
     const double size = largest_magnitude(n, x);
     check->gain = qs_larger(check->gain, size);
     *backward_error = 0; /* as good as known, unless the method is LU */
-    if (factor->method == QSEP_SOLVE_LU) {
+    if (factor->method->name == QSEP_SOLVE_LU) {
         TYPED(qs_multiply)(check->matrix, check->op, view_of(x, n, 1), view_of(residual, n, 1), work);
         for (int64_t i = 0; i < n; i++)
             residual[i] -= qs_noise((uint64_t)i);
@@ -65,7 +67,7 @@ qsep_status TYPED(qs_factor_test)(const qsep_factor *factor, bool *accurate, qse
     qs_check check;
     double backward_error;
     QS_TRY(TYPED(qs_check_start)(&check, factor->matrix, QSEP_NO_TRANSPOSE, NULL, NULL, error));
-    QS_TRY(TYPED(qs_probe)(&check, factor, &backward_error, error));
+    QS_TRY(TYPED(qs_solve_noise)(&check, factor, &backward_error, error));
     const double limit = 4 * QS_REFINED, rough_norm = check.norm;
     if (backward_error > limit && backward_error * rough_norm <= limit * check.matrix->norm_bound) {
         QS_TRY(TYPED(qs_check_estimate_norm)(&check, error));
@@ -108,3 +110,25 @@ qsep_status TYPED(qs_check_verdict)(const qs_check *check, qsep_error *error) {
                        report->rcond);
     return QSEP_OK;
 }
+
+#if !QS_COMPLEX
+qsep_status qsep_factor_rcond(const qsep_factor *factor, qsep_norm norm, double *rcond, qsep_error *error) {
+    QS_TRY(qs_check_factor(factor, QSEP_COMPLEX, error));
+    QS_TRY(qs_check_norm(norm, error));
+    QS_REQUIRE(rcond, error);
+    const qsep_op op = norm == QSEP_NORM_ONE ? QSEP_NO_TRANSPOSE : QSEP_ADJOINT;
+    const qs_fpmode mode = qs_fpmode_flush();
+    qsep_matrix *matrix = NULL;
+    double direct, inverse;
+    qsep_status status = qs_lu_matrix(factor, &matrix, error);
+    if (status == QSEP_OK)
+        status = QS_BY_TYPE(factor->type, qs_norm_estimate)(matrix, op, &direct, error);
+    if (status == QSEP_OK)
+        status = QS_BY_TYPE(factor->type, qs_inverse_norm)(factor, op, &inverse, error);
+    if (status == QSEP_OK)
+        *rcond = qs_reciprocal_condition(direct, inverse);
+    qs_fpmode_set(mode);
+    qsep_matrix_free(matrix);
+    return status;
+}
+#endif

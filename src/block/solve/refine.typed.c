@@ -1,4 +1,5 @@
 /* Iterative refinement in working precision: x += A^-1 (b - A x), while that halves the backward error. */
+#include "block/factor/lu/method.h"
 #include "block/matrix/sweep.h"
 #include "block/solve/check.h"
 #include "core/lanes.h"
@@ -40,7 +41,7 @@ static void measure(const panel *p, view x, sizes *found) {
 static void step(panel *p, bool *open) {
     const int64_t n = p->x.rows, count = p->x.columns;
     const view trial = view_of(p->trial, n, count);
-    TYPED(qs_factor_substitute)(p->factor, p->check->op, count, p->residual.data, n, trial.data, n, p->work);
+    p->factor->method->solve(p->factor, p->check->op, count, p->residual.data, n, trial.data, n, p->work);
     for (int64_t j = 0; j < count; j++) {
         scalar *t = view_at(trial, 0, j);
         const scalar *x = view_at(p->x, 0, j);
@@ -97,11 +98,12 @@ qsep_status TYPED(qs_refine)(qs_check *check, const qsep_factor *factor, qs_colu
         qs_min(columns.count, qs_has_scalar_entries(check->matrix) ? QS_MAX_LANES : QS_SWEEP_COLUMNS);
     const view b = view_strided(columns.in, n, columns.count, columns.ld_in);
     const view x = view_strided(columns.out, n, columns.count, columns.ld_out);
-    scalar *residual = qs_alloc(
-        n * width + qs_max(qs_factor_workspace(factor), qs_sweep_workspace(check->matrix)), sizeof *residual);
+    scalar *residual =
+        qs_alloc(n * width + qs_max(factor->method->workspace(factor), qs_sweep_workspace(check->matrix)),
+                 sizeof *residual);
     if (!residual)
         return qs_no_memory(error);
-    check->report = (qsep_solve_report){.method = factor->method, .rcond = -1};
+    check->report = (qsep_solve_report){.method = factor->method->name, .rcond = -1};
     check->gain = 0;
     panel p = {.check = check, .factor = factor, .work = residual + n * width};
     qsep_status status = QSEP_OK;
@@ -138,7 +140,7 @@ qsep_status TYPED(qsep_factor_refine)(const qsep_factor *factor, qsep_op op, int
                                       qsep_solve_report *report, qsep_error *error) {
     QS_TRY(qs_check_factor(factor, SCALAR_TYPE, error));
     qsep_matrix *matrix;
-    QS_TRY(qs_factor_matrix(factor, &matrix, error));
+    QS_TRY(qs_lu_matrix(factor, &matrix, error));
     refinement job = {.factor = factor};
     qsep_status status = TYPED(qs_check_start)(&job.check, matrix, op, options, report, error);
     if (status == QSEP_OK) {
@@ -149,7 +151,7 @@ qsep_status TYPED(qsep_factor_refine)(const qsep_factor *factor, qsep_op op, int
                                    .inverse = true,
                                    .all_at_once = true,
                                    .reads_output = true};
-        job.check.report.method = factor->method;
+        job.check.report.method = factor->method->name;
         status = TYPED(qs_map_columns)(&map, "b", view_strided(b, factor->size, columns, ldb), "x",
                                        view_strided(x, factor->size, columns, ldx), error);
         qs_struct_write(report, &job.check.report, sizeof job.check.report);

@@ -34,7 +34,7 @@ static qsep_status attempt(qs_check *check, qsep_factor *factor, qsep_solve_meth
                            bool *settled, qsep_error *error) {
     *settled = false;
     check->report = (qsep_solve_report){.method = method, .backward_error = INFINITY, .rcond = -1};
-    QS_TRY(qs_factor_compute(factor, check->matrix, method, error));
+    QS_TRY(qs_factor_compute(factor, check->matrix, qs_method_for(check->matrix, method), error));
     if (factor->matrix != check->matrix) { /* better generators: what the old ones showed may be noise */
         check->matrix = factor->matrix;
         check->norm = factor->matrix->magnitude;
@@ -45,11 +45,11 @@ static qsep_status attempt(qs_check *check, qsep_factor *factor, qsep_solve_meth
         check->report.rcond = 0;
         return qs_fail_singular(error);
     }
-    scalar *work = qs_alloc(qs_factor_workspace(factor), sizeof *work);
+    scalar *work = qs_alloc(factor->method->workspace(factor), sizeof *work);
     if (!work)
         return qs_no_memory(error);
-    TYPED(qs_factor_substitute)
-    (factor, check->op, columns.count, columns.in, columns.ld_in, columns.out, columns.ld_out, work);
+    factor->method->solve(factor, check->op, columns.count, columns.in, columns.ld_in, columns.out,
+                          columns.ld_out, work);
     qs_free(work);
     QS_TRY(TYPED(qs_refine)(check, factor, columns, error));
 
@@ -59,7 +59,7 @@ static qsep_status attempt(qs_check *check, qsep_factor *factor, qsep_solve_meth
         report->backward_error > fmin(4 * qs_refinement_goal(check), check->options.tolerance))
         return QSEP_OK;
     double probe_error;
-    QS_TRY(TYPED(qs_probe)(check, factor, &probe_error, error));
+    QS_TRY(TYPED(qs_solve_noise)(check, factor, &probe_error, error));
     QS_TRY(TYPED(qs_check_condition)(check, factor, probe_error, error));
     /* Factors tell nothing about a matrix that is as near to a singular one as they are to it. */
     if (may_fall_back && report->rcond >= 0 && report->rcond < qs_larger(DBL_EPSILON, 64 * probe_error))

@@ -5,6 +5,7 @@
 #include "block/matrix/sweep.h"
 #include "core/fpmode.h"
 #include "core/lanes.h"
+#include "dense/vector.h"
 
 #include <qsep/cholesky.h>
 
@@ -66,7 +67,7 @@ qsep_status TYPED(qs_cholesky_columns)(void *context, qs_columns columns, qsep_e
 
 static qsep_status check(const qsep_factor *factor, qsep_op op, qsep_error *error) {
     QS_TRY(qs_check_factor(factor, SCALAR_TYPE, error));
-    if (factor->method != QSEP_SOLVE_CHOLESKY)
+    if (factor->method->name != QSEP_SOLVE_CHOLESKY)
         return qs_invalid(error, "factor", "the factorization is not a Cholesky factorization");
     return qs_check_op(op, error);
 }
@@ -103,17 +104,6 @@ qsep_status TYPED(qsep_cholesky_divide)(const qsep_factor *factor, qsep_op op, i
     return apply((job){factor, op, true}, columns, x, ldx, y, ldy, error);
 }
 
-/* Summed by halves, so that the error grows only as log n. */
-static double sum_of_squares(int64_t n, const scalar *x) {
-    if (n > 64)
-        return sum_of_squares(n / 2, x) + sum_of_squares(n - n / 2, x + n / 2);
-    double sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (int64_t i = 0; i < n; i++)
-        sum += squared_modulus(x[i]);
-    return sum;
-}
-
 qsep_status TYPED(qsep_cholesky_quadratic)(const qsep_factor *factor, int64_t columns, const scalar *x,
                                            int64_t ldx, double *forms, qsep_error *error) {
     QS_TRY(check(factor, QSEP_NO_TRANSPOSE, error));
@@ -137,7 +127,7 @@ qsep_status TYPED(qsep_cholesky_quadratic)(const qsep_factor *factor, int64_t co
             status = TYPED(qs_map_columns)(&map, "x", view_part(given, 0, first, n, count), "y",
                                            view_of(white, n, count), error);
         for (int64_t j = 0; j < count && status == QSEP_OK; j++) {
-            forms[first + j] = sum_of_squares(n, white + j * n);
+            forms[first + j] = vector_squared_norm(n, white + j * n);
             if (!isfinite(forms[first + j]))
                 status = qs_fail(error, QSEP_OUT_OF_RANGE, NULL, "the quadratic form overflows");
         }

@@ -1,6 +1,6 @@
-/* The Cholesky method of a factorization handle. */
-#include "block/factor/cholesky/cholesky.h"
+#include "block/factor/cholesky/method.h"
 
+#include "block/factor/cholesky/cholesky.h"
 #include "block/matrix/sweep.h"
 
 cholesky_rows TYPED(qs_cholesky_rows_at)(const qsep_matrix *matrix, int64_t k, int64_t limit,
@@ -50,10 +50,10 @@ static qsep_status factor_blocks(const qsep_matrix *matrix, qsep_matrix *factors
     return QSEP_OK;
 }
 
-qsep_status TYPED(qs_cholesky_factor)(qsep_factor *factor, qsep_error *error) {
+static qsep_status factorize(qsep_factor *factor, qsep_error *error) {
     const qsep_matrix *matrix = factor->matrix;
     QS_TRY(cholesky_check_hermitian(matrix, error));
-    QS_TRY(qs_factors_prepare(matrix, 1U << GEN_D | 1U << GEN_Q, &factor->factors, error));
+    QS_TRY(qs_generators_prepare(factor, matrix, 1U << GEN_D | 1U << GEN_Q, error));
     const bool by_rows = cholesky_takes_rows(matrix);
     scalar *work = qs_alloc_zero(by_rows ? rows_workspace(matrix) + cholesky_zeros_length(matrix)
                                          : cholesky_block_workspace(matrix),
@@ -83,8 +83,8 @@ static void divide_by_pivots(const qsep_matrix *factors, view x, int32_t *identi
     }
 }
 
-void TYPED(qs_cholesky_solve)(const qsep_factor *factor, qsep_op op, int64_t columns, const void *b,
-                              int64_t ldb, void *x, int64_t ldx, void *work) {
+static void solve(const qsep_factor *factor, qsep_op op, int64_t columns, const void *b, int64_t ldb, void *x,
+                  int64_t ldx, void *work) {
     const qsep_matrix *factors = factor->factors;
     const view solution = view_strided(x, factor->size, columns, ldx);
     view given = view_strided(b, factor->size, columns, ldb);
@@ -102,20 +102,6 @@ void TYPED(qs_cholesky_solve)(const qsep_factor *factor, qsep_op op, int64_t col
     TYPED(qs_sweep_run)(sweep, solution, solution, work);
     if (conjugated)
         view_conjugate(solution);
-}
-
-qs_determinant TYPED(qs_cholesky_determinant)(const qsep_factor *factor) {
-    const qsep_matrix *factors = factor->factors;
-    qs_determinant determinant = {1, 0};
-    if (qs_has_scalar_entries(factors)) {
-        QS_DISPATCH(TYPED(qs_times_pivots))(&determinant, factor->size, factors->generators[GEN_D].data);
-        return determinant;
-    }
-    for (int64_t k = 0; k < factors->layout.blocks; k++) {
-        const int64_t m = qs_sizes_at(factors, k).m;
-        TYPED(qs_determinant_times)(&determinant, m, generator_at(factors, GEN_D, k), m + 1);
-    }
-    return determinant;
 }
 
 /* With d~ = C C^H, the triangular factor has the generators (C, p, a, q~ C). They are written as their
@@ -136,8 +122,7 @@ static void fill_triangle(const qsep_factor *factor, bool upper, qsep_matrix *re
     }
 }
 
-qsep_status TYPED(qs_cholesky_triangle)(const qsep_factor *factor, bool upper, qsep_matrix **result,
-                                        qsep_error *error) {
+static qsep_status triangle(const qsep_factor *factor, bool upper, qsep_matrix **result, qsep_error *error) {
     qsep_layout layout = factor->factors->layout;
     const unsigned lower_constant = layout.constant & (QSEP_CONSTANT_P | QSEP_CONSTANT_A);
     layout.hermitian = 0;
@@ -159,3 +144,11 @@ qsep_status TYPED(qs_cholesky_triangle)(const qsep_factor *factor, bool upper, q
     qs_free(work);
     return status == QSEP_OK ? qs_matrix_seal(result, QSEP_OUT_OF_RANGE, error) : status;
 }
+
+const qs_method TYPED(qs_cholesky) = {.name = QSEP_SOLVE_CHOLESKY,
+                                      .factor = factorize,
+                                      .release = qs_generators_release,
+                                      .solve = solve,
+                                      .workspace = qs_generators_workspace,
+                                      .determinant = TYPED(qs_generators_determinant),
+                                      .triangle = triangle};

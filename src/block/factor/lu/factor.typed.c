@@ -1,5 +1,4 @@
-/* The LU method of a factorization handle. */
-#include "block/factor/factor.h"
+#include "block/factor/lu/method.h"
 
 #include "block/factor/lu/lu.h"
 #include "block/matrix/sweep.h"
@@ -7,13 +6,8 @@
 #include <inttypes.h>
 
 static qsep_status prepare(qsep_factor *factor, const qsep_matrix *matrix, qsep_error *error) {
-    /* Pivots are kept only beside factors of the same shape. */
-    if (!factor->factors || !qs_matrix_same_shape(factor->factors, matrix)) {
-        qs_free(factor->pivots);
-        factor->pivots = NULL;
-    }
-    const unsigned changed = 1U << GEN_D | 1U << GEN_Q | (qs_is_block_tridiagonal(matrix) ? 0 : 1U << GEN_G);
-    QS_TRY(qs_factors_prepare(matrix, changed, &factor->factors, error));
+    const unsigned changed = qs_is_block_tridiagonal(matrix) ? 1U << GEN_D | 1U << GEN_Q : GEN_ELIMINATED;
+    QS_TRY(qs_generators_prepare(factor, matrix, changed, error));
     if (factor->pivots || qs_has_scalar_entries(matrix))
         return QSEP_OK;
     factor->pivots = qs_alloc(matrix->size, sizeof *factor->pivots);
@@ -46,7 +40,7 @@ static qsep_status eliminate(qsep_factor *factor, const qsep_matrix *matrix, qse
                       done);
 }
 
-qsep_status TYPED(qs_lu_factor)(qsep_factor *factor, qsep_error *error) {
+static qsep_status factorize(qsep_factor *factor, qsep_error *error) {
     qsep_matrix *general;
     QS_TRY(qs_matrix_general(factor->matrix, &general, error));
     qsep_status status = prepare(factor, general, error);
@@ -56,8 +50,8 @@ qsep_status TYPED(qs_lu_factor)(qsep_factor *factor, qsep_error *error) {
     return status;
 }
 
-void TYPED(qs_lu_solve)(const qsep_factor *factor, qsep_op op, int64_t columns, const void *b, int64_t ldb,
-                        void *x, int64_t ldx, void *work) {
+static void solve(const qsep_factor *factor, qsep_op op, int64_t columns, const void *b, int64_t ldb, void *x,
+                  int64_t ldx, void *work) {
     const qs_sweep lower = {factor->factors, TRIANGLE_LOWER, op, SWEEP_SOLVE_UNIT, NULL};
     const qs_sweep upper = {factor->factors, TRIANGLE_UPPER, op, SWEEP_SOLVE, factor->pivots};
     const view solution = view_strided(x, factor->size, columns, ldx);
@@ -66,19 +60,10 @@ void TYPED(qs_lu_solve)(const qsep_factor *factor, qsep_op op, int64_t columns, 
     TYPED(qs_sweep_run)(op == QSEP_NO_TRANSPOSE ? upper : lower, solution, solution, work);
 }
 
-qs_determinant TYPED(qs_lu_determinant)(const qsep_factor *factor) {
-    const qsep_matrix *factors = factor->factors;
-    qs_determinant determinant = {1, 0};
-    if (qs_has_scalar_entries(factors)) {
-        TYPED(qs_determinant_times)(&determinant, factor->size, factors->generators[GEN_D].data, 1);
-        return determinant;
-    }
-    for (int64_t k = 0; k < factors->layout.blocks; k++) {
-        const qs_sizes s = qs_sizes_at(factors, k);
-        TYPED(qs_determinant_times)(&determinant, s.m, generator_at(factors, GEN_D, k), s.m + 1);
-        for (int64_t i = 0; i < s.m - 1; i++)
-            if (factor->pivots[s.start + i] != i + 1)
-                determinant.mantissa = -determinant.mantissa;
-    }
-    return determinant;
-}
+const qs_method TYPED(qs_lu) = {.name = QSEP_SOLVE_LU,
+                                .factor = factorize,
+                                .release = qs_generators_release,
+                                .solve = solve,
+                                .workspace = qs_generators_workspace,
+                                .determinant = TYPED(qs_generators_determinant),
+                                .triangle = TYPED(qs_lu_triangle)};

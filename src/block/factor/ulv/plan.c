@@ -82,12 +82,13 @@ qsep_status qs_ulv_plan(const qsep_matrix *matrix, int64_t row_order, struct qs_
     return made->records ? QSEP_OK : qs_no_memory(error);
 }
 
-void qs_ulv_free(struct qs_ulv *ulv) {
-    if (!ulv)
+void qs_ulv_release(qsep_factor *factor) {
+    if (!factor->ulv)
         return;
-    qs_free(ulv->runs);
-    qs_free(ulv->records);
-    qs_free(ulv);
+    qs_free(factor->ulv->runs);
+    qs_free(factor->ulv->records);
+    qs_free(factor->ulv);
+    factor->ulv = NULL;
 }
 
 int64_t qs_ulv_workspace(const qsep_factor *factor) {

@@ -60,4 +60,8 @@ QS_INLINE qs_run qs_run_step(qs_run run, int64_t i) {
  * row and keep `row_order`. */
 qsep_status qs_ulv_plan(const qsep_matrix *matrix, int64_t row_order, struct qs_ulv **ulv, qsep_error *error);
 
+/* Parts of the method that need no scalar type. */
+void qs_ulv_release(qsep_factor *factor);
+int64_t qs_ulv_workspace(const qsep_factor *factor);
+
 #endif

@@ -191,8 +191,8 @@ Test(stable, zero_pivot_gives_a_null_vector) {
         qsep_factor *factor = stable_factor(matrix);
         cr_assert(factor->singular);
         double *x = real_parts(n, random_array(QSEP_REAL, n));
-        qs_ulv_solve_d(factor, QSEP_NO_TRANSPOSE, 1, x, n, x, n,
-                       scratch(qs_ulv_workspace(factor), sizeof *x));
+        factor->method->solve(factor, QSEP_NO_TRANSPOSE, 1, x, n, x, n,
+                              scratch(qs_ulv_workspace(factor), sizeof *x));
         cr_assert(isfinite(x[0]) && fabs(x[0]) > 1e12);
         for (int64_t i = 0; i < n; i++)
             assert_at_most(fabs(x[i] / x[0] - (double[]){1, 0, -1, 0}[i % 4]), 1e-12);
