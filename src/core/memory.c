@@ -8,7 +8,11 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-enum { CACHE_LINE = 64, HUGE_PAGE = 1 << 21, ALWAYS_FITS = 1 << 24 };
+/* In bytes, on x86-64 and most arm64 systems. */
+enum { CACHE_LINE = 64, HUGE_PAGE = 1 << 21 };
+
+/* A request below this is not worth the system calls of a check. */
+enum { ALWAYS_FITS = 1 << 24 };
 
 /* Zero stands for a size that cannot be allocated. */
 static size_t byte_count(int64_t count, size_t item_size) {

@@ -37,14 +37,19 @@ QS_INLINE double squared_modulus(scalar x) {
     return creal(x) * creal(x) + cimag(x) * cimag(x);
 }
 
+/* Far enough inside the range that neither part has overflowed or lost digits to underflow. */
+QS_INLINE bool is_safe_square(double square) {
+    return square > 0x1p-900 && square < 0x1p900;
+}
+
 QS_INLINE double modulus(scalar x) {
     const double square = squared_modulus(x);
-    return square > 0x1p-900 && square < 0x1p900 ? sqrt(square) : x == 0 ? 0 : cabs(x);
+    return is_safe_square(square) ? sqrt(square) : x == 0 ? 0 : cabs(x);
 }
 
 QS_INLINE scalar reciprocal(scalar x) {
     const double square = squared_modulus(x);
-    return square > 0x1p-900 && square < 0x1p900 ? conjugate(x) * (1 / square) : 1 / x;
+    return is_safe_square(square) ? conjugate(x) * (1 / square) : 1 / x;
 }
 
 /* The larger of |re| and |im|: within sqrt(2) of the modulus and never above it. */

@@ -11,6 +11,9 @@ enum { LAPACK_CROSSOVER = 256 };
 /* Triangles and panels up to this width are done column by column, and wider ones by halves. */
 enum { LEAF = 8 };
 
+/* From this length a vector fills enough registers to be solved for by whole columns. */
+enum { LONG_COLUMN = 12 };
+
 static int64_t left_half(int64_t m) {
     return (m / 2 + LEAF - 1) / LEAF * LEAF;
 }
@@ -143,7 +146,7 @@ void QS_KERNEL(TYPED(qs_getrs))(const scalar *lu, const int32_t *pivots, bool tr
     } else {
         for (int64_t j = 0; j < x->columns; j++) {
             scalar *column = view_at(*x, 0, j);
-            if (x->row_step == 1 && m >= 12)
+            if (x->row_step == 1 && m >= LONG_COLUMN)
                 (transposed ? solve_row : solve_column)(m, lu, pivots, column);
             else if (transposed)
                 solve_right(m, lu, pivots, 1, column, x->row_step);

@@ -24,6 +24,9 @@
 #include "dense/chunk.inc"
 #endif
 
+/* The scalars in one register. */
+enum { SCALAR_LANES = QS_LANES / SCALAR_PARTS };
+
 /* Two real numbers are faster in scalar registers, where the next step finds them without a shuffle. */
 #define SMALL_IS_SCALAR(n) (!QS_COMPLEX && __builtin_constant_p(n) && (n) <= 3)
 
@@ -84,6 +87,13 @@ QS_INLINE
 void small_combine(int64_t n, scalar *y, const scalar *a, const scalar *x, scalar alpha, const scalar *z,
                    scalar beta) {
     SMALL_COVER(n, combine, y + i, a + i, x + i, alpha, z + i, beta);
+}
+
+/* The conjugates of x: x itself if it is real, else written to `copy`. */
+QS_INLINE const scalar *small_conjugates(int64_t n, const scalar *x, scalar *copy) {
+    for (int64_t i = 0; QS_COMPLEX && i < n; i++)
+        copy[i] = conjugate(x[i]);
+    return QS_COMPLEX ? copy : x;
 }
 
 /* The sum of x_i y_i, with no conjugation. */

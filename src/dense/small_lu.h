@@ -5,10 +5,12 @@
 #include "dense/lu.h"
 #include "dense/small.h"
 
-/* A pivot whose reciprocal is a finite number other than zero. */
+/* A pivot between this and its reciprocal has a reciprocal that is a normal number. */
+#define LARGEST_PIVOT 0x1p1020
+
 QS_INLINE bool is_usable_pivot(scalar x) {
     const double size = fabs(real_part(x)) + (QS_COMPLEX ? fabs(imaginary_part(x)) : -0.0);
-    return size >= 0x1p-1020 && size <= 0x1p1020;
+    return size >= 1 / LARGEST_PIVOT && size <= LARGEST_PIVOT;
 }
 
 QS_INLINE void swap_scalars(scalar *x, scalar *y) {

@@ -1,8 +1,8 @@
 /* The typed halves of qsep/algebra.h. Operands have one scalar type, and those of a sum or product have the
  * same blocks. Each function runs with subnormals kept, and leaves an unsealed matrix, or else NULL or a
  * matrix to free after a failure. */
-#ifndef QS_BLOCK_ALGEBRA_H
-#define QS_BLOCK_ALGEBRA_H
+#ifndef QS_BLOCK_ALGEBRA_ALGEBRA_H
+#define QS_BLOCK_ALGEBRA_ALGEBRA_H
 
 #include "block/matrix/copy.h"
 #include "core/number.h"

@@ -111,9 +111,15 @@ qsep_status TYPED(qsep_matrix_diagonal)(const qsep_matrix *matrix, scalar *diago
     return QSEP_OK;
 }
 
+/* Blocks that are summed in turn: few enough to add little error, enough to hide the recursion. */
+enum { TRACE_RUN = 16 };
+
+/* More than any number of terms. */
+#define HEADROOM 0x1p64
+
 /* The trace of blocks first <= k < end, times `scale`. Summed by halves, so that the error grows as log n. */
 static scalar partial_trace(const qsep_matrix *matrix, int64_t first, int64_t end, double scale) {
-    if (end - first > 16)
+    if (end - first > TRACE_RUN)
         return partial_trace(matrix, first, (first + end) / 2, scale) +
                partial_trace(matrix, (first + end) / 2, end, scale);
     scalar sum = 0;
@@ -129,7 +135,7 @@ qsep_status TYPED(qsep_matrix_trace)(const qsep_matrix *matrix, scalar *trace, q
     const qs_fpmode mode = qs_fpmode_exact();
     *trace = partial_trace(matrix, 0, matrix->layout.blocks, 1);
     if (!is_finite(*trace)) /* perhaps only a partial sum overflowed */
-        *trace = partial_trace(matrix, 0, matrix->layout.blocks, 0x1p-64) * 0x1p64;
+        *trace = partial_trace(matrix, 0, matrix->layout.blocks, 1 / HEADROOM) * HEADROOM;
     const bool finite = is_finite(*trace);
     qs_fpmode_set(mode);
     return finite ? QSEP_OK : qs_fail(error, QSEP_OUT_OF_RANGE, NULL, "the trace overflows");

@@ -5,8 +5,8 @@
  * = T C' for a new C' with orthonormal rows: with M = [a T, q], the singular values of that part are those of
  * R M, whose leading right singular vectors are the rows of the new [a q]. Then T = M [a q]^H, and the next
  * p is p T. */
-#ifndef QS_BLOCK_TRUNCATE_H
-#define QS_BLOCK_TRUNCATE_H
+#ifndef QS_BLOCK_ALGEBRA_TRUNCATE_H
+#define QS_BLOCK_ALGEBRA_TRUNCATE_H
 
 #include "block/matrix/block.h"
 #include "dense/svd.h"

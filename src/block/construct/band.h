@@ -1,7 +1,7 @@
 /* Band matrices in generator form: q_k and g_k hold the column below and the row beside the diagonal entry,
  * p = h^T = e_0, and the transitions shift the state. */
-#ifndef QS_BLOCK_BAND_H
-#define QS_BLOCK_BAND_H
+#ifndef QS_BLOCK_CONSTRUCT_BAND_H
+#define QS_BLOCK_CONSTRUCT_BAND_H
 
 #include "block/matrix/block.h"
 

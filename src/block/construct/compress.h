@@ -3,8 +3,8 @@
  * After block k the part below and to the left of it is W Q, where Q = [a_k ... a_1 q_0, ..., q_k] has
  * orthonormal rows and is never formed. The next p is the top of W. The rest of W, with the next block
  * column beside it, is M; its leading right singular vectors are the rows of [a q], and W = M [a q]^H. */
-#ifndef QS_BLOCK_COMPRESS_H
-#define QS_BLOCK_COMPRESS_H
+#ifndef QS_BLOCK_CONSTRUCT_COMPRESS_H
+#define QS_BLOCK_CONSTRUCT_COMPRESS_H
 
 #include "core/progress.h"
 #include "dense/view.h"

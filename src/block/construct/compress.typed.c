@@ -2,6 +2,9 @@
 
 #include "dense/svd.h"
 
+/* Scalar rows between two reports of progress, so that the callback costs less than they do. */
+enum { PROGRESS_ROWS = 16 };
+
 /* Arrays for an M of up to `capacity` columns. M and its copy have n rows. */
 typedef struct {
     int64_t n, capacity;
@@ -41,7 +44,7 @@ static qsep_status compress(view dense, const qs_compression *job, workspace *w,
     const int64_t n = dense.rows;
     for (int64_t k = 0, start = 0, order = 0; k < job->blocks; start += job->sizes[k++]) {
         const int64_t size = job->sizes[k], end = start + size, below = n - end;
-        if (k % 16 == 0 || size > 1)
+        if (k % PROGRESS_ROWS == 0 || size > 1)
             QS_TRY(qs_progress_report(
                 job->progress, 1 - (double)(n - start) * (double)(n - start) / ((double)n * (double)n + 1),
                 error));

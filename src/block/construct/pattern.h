@@ -3,8 +3,8 @@
  * Each entry (i, j), i > j, rides in one slot of the state from row j to row i. Its carrier is either its
  * column, which holds x_j until the column's last entry, or its row, which gathers the row's sum. A slot
  * keeps its place while it is in use, so the transitions are diagonal, of zeros and ones. */
-#ifndef QS_BLOCK_PATTERN_H
-#define QS_BLOCK_PATTERN_H
+#ifndef QS_BLOCK_CONSTRUCT_PATTERN_H
+#define QS_BLOCK_CONSTRUCT_PATTERN_H
 
 #include "core/error.h"
 

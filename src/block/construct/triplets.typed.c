@@ -110,7 +110,8 @@ static qsep_status analyse(sparse *s, int64_t count, const int64_t *rows, const 
     return QSEP_OK;
 }
 
-/* A band stores one number for each slot where carriers store three, and has faster kernels. */
+/* A band stores one number for each slot where carriers store three, and has faster kernels. So it may be
+ * half as wide again as the largest order, and four times as wide as the mean one. */
 static bool suits_band(const qs_pattern *pattern) {
     return 2 * pattern->bandwidth <= 3 * pattern->order + 2 &&
            (double)pattern->bandwidth * (double)pattern->n <= 4 * (pattern->slots + (double)pattern->n);
@@ -170,6 +171,9 @@ static void fill_triangle(const sparse *s, int part, const qsep_matrix *matrix) 
     }
 }
 
+/* Equal orders have the faster kernels, which is worth this many times the slots. */
+#define WORTH_PADDING 1.25
+
 static qsep_status build_carriers(sparse *s, qsep_matrix **matrix, qsep_error *error) {
     qs_pattern *lower = &s->pattern[LOWER], *upper = &s->pattern[UPPER];
     const double per_slot = s->hermitian ? 1.5 : 3;
@@ -177,7 +181,7 @@ static qsep_status build_carriers(sparse *s, qsep_matrix **matrix, qsep_error *e
     QS_TRY(qs_pattern_place(lower, error));
     QS_TRY(qs_pattern_place(upper, error));
     const bool uniform = (double)s->n * (double)(lower->order + upper->order) <=
-                         1.25 * (lower->slots + upper->slots) + 2 * (double)s->n;
+                         WORTH_PADDING * (lower->slots + upper->slots) + 2 * (double)s->n;
     const qsep_layout layout = {.struct_size = sizeof layout,
                                 .blocks = s->n,
                                 .lower_order = lower->order,

@@ -1,8 +1,8 @@
 /* The exponential, sine and cosine of a whole register. Each takes off a multiple of a period that is split
  * into short parts, so that their products are exact (Cody and Waite), and sums a Taylor series whose
  * remainder is below 2^-57. */
-#ifndef QS_BLOCK_ELEMENTARY_H
-#define QS_BLOCK_ELEMENTARY_H
+#ifndef QS_BLOCK_COVARIANCE_ELEMENTARY_H
+#define QS_BLOCK_COVARIANCE_ELEMENTARY_H
 
 #include "core/lanes.h"
 

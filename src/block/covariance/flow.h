@@ -7,8 +7,8 @@
  *
  * Carrying E in place of Phi keeps the digits of a slow mode, however much a fast one shortens the first
  * step. Nothing runs backward in time, so nothing overflows unless the result does. */
-#ifndef QS_BLOCK_FLOW_H
-#define QS_BLOCK_FLOW_H
+#ifndef QS_BLOCK_COVARIANCE_FLOW_H
+#define QS_BLOCK_COVARIANCE_FLOW_H
 
 #include "dense/view.h"
 

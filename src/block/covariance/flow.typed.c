@@ -3,6 +3,7 @@
 /* A doubling may double the error. With more of them than this, a copy of E whose last digits are changed is
  * doubled too, and must stay this close. */
 enum { SAFE_DOUBLINGS = 30 };
+#define LAST_DIGITS 0x1p-50
 #define MOST_DIVERGENCE 0x1p-20
 
 /* A power of two above the 1-norm and the infinity norm. */
@@ -102,7 +103,7 @@ static bool double_time(const qs_flow *flow, int doublings) {
     const int64_t area = e.rows * e.rows;
     const bool shadowed = doublings > SAFE_DOUBLINGS;
     for (int64_t i = 0; shadowed && i < area; i++)
-        flow->shadow.data[i] = e.data[i] * (1 + 0x1p-50 * qs_noise((uint64_t)i));
+        flow->shadow.data[i] = e.data[i] * (1 + LAST_DIGITS * qs_noise((uint64_t)i));
     for (int done = 0; done < doublings; done++) {
         view_copy(phi, e);
         add_identity(phi);

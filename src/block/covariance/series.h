@@ -1,6 +1,6 @@
 /* Checks on the arguments that describe a series. */
-#ifndef QS_BLOCK_SERIES_H
-#define QS_BLOCK_SERIES_H
+#ifndef QS_BLOCK_COVARIANCE_SERIES_H
+#define QS_BLOCK_COVARIANCE_SERIES_H
 
 #include "core/error.h"
 

@@ -14,6 +14,9 @@ _Static_assert((int)TERM_ROWS <= (int)FUSED_ROWS && TERM_ROWS % QS_MAX_LANES == 
 /* Variances within this range and its reciprocal are used as they are. */
 #define SAFE_VARIANCE 0x1p100
 
+/* The scaled noise stays below this, so that it remains finite. */
+#define LARGEST_NOISE 0x1p1000
+
 /* The generators of the rows from one on, with transitions of this stored width. */
 typedef struct {
     double *d, *a, *q;
@@ -110,7 +113,7 @@ qsep_status qsep_covariance_from_terms(int64_t n, const double *times, int64_t t
 /* Divides the weights by the power of two that it returns. They set the scale, since only they enter the
  * states; the noise, which may be huge at a point that is to be ignored, need only stay finite. */
 static int scale_weights(term_sum *sum) {
-    const double size = qs_larger(sum->largest_weight, sum->largest_noise * 0x1p-1000);
+    const double size = qs_larger(sum->largest_weight, sum->largest_noise / LARGEST_NOISE);
     const double scale = sum->largest_weight > 0 ? size : sum->largest_noise;
     if (scale == 0 || (scale < SAFE_VARIANCE && scale > 1 / SAFE_VARIANCE))
         return 0;

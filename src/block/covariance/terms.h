@@ -5,8 +5,8 @@
  *     Matern 3/2 [1, u; 0, 1]      Matern 5/2 [1, u, u^2 / 2; 0, 1, u; 0, 0, 1].
  *
  * So p = e_0^T, a_k = T(t_{k+1} - t_k) and q_k = a_k w. The terms of a sum stand side by side. */
-#ifndef QS_BLOCK_TERMS_H
-#define QS_BLOCK_TERMS_H
+#ifndef QS_BLOCK_COVARIANCE_TERMS_H
+#define QS_BLOCK_COVARIANCE_TERMS_H
 
 #include "core/dispatch.h"
 

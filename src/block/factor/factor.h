@@ -1,7 +1,7 @@
 /* The factorization handle. The folders below this one each fill it by one method, and block/solve chooses
  * among them. */
-#ifndef QS_BLOCK_FACTOR_H
-#define QS_BLOCK_FACTOR_H
+#ifndef QS_BLOCK_FACTOR_FACTOR_H
+#define QS_BLOCK_FACTOR_FACTOR_H
 
 #include "block/factor/determinant.h"
 #include "block/matrix/matrix.h"

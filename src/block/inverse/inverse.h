@@ -1,7 +1,7 @@
 /* The two ways to the generators of an inverse. They work on a working matrix with subnormals flushed, and
  * leave it to their caller to check the result. */
-#ifndef QS_BLOCK_INVERSE_H
-#define QS_BLOCK_INVERSE_H
+#ifndef QS_BLOCK_INVERSE_INVERSE_H
+#define QS_BLOCK_INVERSE_INVERSE_H
 
 #include "block/factor/factor.h"
 #include "block/matrix/block.h"
@@ -46,9 +46,12 @@ static inline qsep_status inverse_ill_conditioned(qsep_error *error) {
                    "the matrix is singular to working precision: its inverse may have no correct digit");
 }
 
+/* Below this size underflow costs an inverse more than four bits. */
+#define SMALLEST_INVERSE (DBL_MIN / 16)
+
 /* Refuses an inverse with entries up to 2^exponent size, if they overflow or lose digits to underflow. */
 static inline qsep_status inverse_check_range(double size, int exponent, qsep_error *error) {
-    if (size == 0 || (isfinite(ldexp(size, exponent)) && ldexp(size, exponent) >= DBL_MIN / 16))
+    if (size == 0 || (isfinite(ldexp(size, exponent)) && ldexp(size, exponent) >= SMALLEST_INVERSE))
         return QSEP_OK;
     return qs_fail(error, QSEP_OUT_OF_RANGE, NULL, "the inverse is outside the range of double precision");
 }

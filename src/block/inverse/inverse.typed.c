@@ -9,7 +9,12 @@
 
 #include <qsep/algebra.h>
 
+/* One vector of noise may happen to miss an error; two rarely do. */
 enum { PROBES = 2 };
+
+/* An entry can be off by four times the relative residual, so elimination gets a quarter of the 32 roundings
+ * in the tolerance. The transformations do better after growth. */
+#define ELIMINATION_MARGIN (24 * QS_ROUNDOFF)
 
 /* Noise between 1/2 and 1 in magnitude: a small entry would hide the errors in its column of the inverse. */
 static double probe_entry(int64_t index) {
@@ -70,8 +75,7 @@ static qsep_status check_inverse(const qsep_matrix *matrix, double margin, qsep_
     return QSEP_OK;
 }
 
-/* Any numerical status means that elimination is of no use. It must pass with a margin, as the error of an
- * entry can be four times the relative residual, and the transformations do better after growth. */
+/* Any numerical status means that elimination is of no use. */
 static qsep_status by_elimination(const qsep_matrix *matrix, qsep_matrix **inverse, qsep_error *error) {
     qsep_factor factor = {0};
     qsep_status status = qs_factor_unpivoted(&factor, matrix, error);
@@ -80,7 +84,7 @@ static qsep_status by_elimination(const qsep_matrix *matrix, qsep_matrix **inver
     if (status == QSEP_OK)
         status = TYPED(qs_inverse_of_factors)(&factor, true, &(inverse_target){.inverse = *inverse}, error);
     qs_factor_release(&factor);
-    return status == QSEP_OK ? check_inverse(matrix, 24 * QS_ROUNDOFF, inverse, error) : status;
+    return status == QSEP_OK ? check_inverse(matrix, ELIMINATION_MARGIN, inverse, error) : status;
 }
 
 /* The Hermitian matrix that has the lower triangle of `general`. */

@@ -14,14 +14,6 @@ typedef struct {
     scalar *z, *za, *zq, *gz, *gza, *h;
 } row_state;
 
-/* y = conj(x), or x itself if it is real. */
-QS_INLINE const scalar *conjugated(int64_t r, scalar *y, const scalar *x) {
-    QS_UNROLL
-    for (int64_t i = 0; QS_COMPLEX && i < r; i++)
-        y[i] = conjugate(x[i]);
-    return QS_COMPLEX ? y : x;
-}
-
 /* Z moves down its diagonal, and takes a new first row and column. */
 QS_INLINE scalar band_row(int64_t r, row_generators x, scalar inverse_pivot, row_state s) {
     QS_UNROLL
@@ -156,9 +148,9 @@ QS_INLINE void inverse_rows(rows_form form, int64_t r, bool writes, const qsep_f
                             cursor_next(from + GEN_B), cursor_next(from + GEN_H)};
         const scalar *g_tilde = cursor_next(from + GEN_G);
         if (mirrored) {
-            small_copy(r, g, conjugated(r, g, g_tilde));
-            x.b = form == ROWS_DIAGONAL ? conjugated(r, b, x.b) : NULL;
-            x.h = conjugated(r, h, x.h);
+            small_copy(r, g, small_conjugates(r, g_tilde, g));
+            x.b = form == ROWS_DIAGONAL ? small_conjugates(r, x.b, b) : NULL;
+            x.h = small_conjugates(r, x.h, h);
         } else {
             small_scale(r, g, g_tilde, inverse_pivot);
         }

@@ -7,7 +7,11 @@
 #include "block/matrix/block.h"
 #include "block/matrix/typed.h"
 
+/* One probe may happen to cancel; two rarely do at once. */
 enum { PROBES = 2 };
+
+/* A shift by more bits than this takes every double to zero or infinity. */
+enum { WHOLE_RANGE = 4000 };
 
 /* The exponent of a component that nothing reaches, and the most that cancellation counts for in one step. */
 #define UNREACHED (INT64_MIN / 4)
@@ -23,7 +27,7 @@ static int64_t exponent_of(scalar x) {
 }
 
 static scalar shifted(scalar x, int64_t exponent) {
-    return times_power_of_two(x, (int)qs_max(qs_min(exponent, 4000), -4000));
+    return times_power_of_two(x, (int)qs_max(qs_min(exponent, WHOLE_RANGE), -WHOLE_RANGE));
 }
 
 /* Component i after a block, from the components before it. */

@@ -1,6 +1,6 @@
 /* The generators of one block as views, in the paper's letters. */
-#ifndef QS_BLOCK_BLOCK_H
-#define QS_BLOCK_BLOCK_H
+#ifndef QS_BLOCK_MATRIX_BLOCK_H
+#define QS_BLOCK_MATRIX_BLOCK_H
 
 #include "block/matrix/matrix.h"
 #include "dense/view.h"

@@ -1,8 +1,8 @@
 /* What stands between a caller's vectors and a linear map that works on a working matrix: the check for NaN,
  * the scaling of very large or small columns, complex vectors for a real matrix, and the floating-point mode.
  */
-#ifndef QS_BLOCK_COLUMNS_H
-#define QS_BLOCK_COLUMNS_H
+#ifndef QS_BLOCK_MATRIX_COLUMNS_H
+#define QS_BLOCK_MATRIX_COLUMNS_H
 
 #include "core/error.h"
 #include "dense/view.h"

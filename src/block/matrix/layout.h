@@ -1,6 +1,6 @@
 /* Checking a layout, and the storage that it implies. */
-#ifndef QS_BLOCK_LAYOUT_H
-#define QS_BLOCK_LAYOUT_H
+#ifndef QS_BLOCK_MATRIX_LAYOUT_H
+#define QS_BLOCK_MATRIX_LAYOUT_H
 
 #include "block/matrix/matrix.h"
 

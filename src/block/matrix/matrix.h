@@ -2,8 +2,8 @@
  *
  * To make one: qs_matrix_create, fill the generators, qs_matrix_seal. To compute with one: take
  * qs_working(matrix), and scale the result by 2^matrix->exponent. */
-#ifndef QS_BLOCK_MATRIX_H
-#define QS_BLOCK_MATRIX_H
+#ifndef QS_BLOCK_MATRIX_MATRIX_H
+#define QS_BLOCK_MATRIX_MATRIX_H
 
 #include "core/dispatch.h"
 #include "core/error.h"

@@ -1,7 +1,7 @@
 /* Changing to orthonormal states, where those given are so nearly dependent that products with the generators
  * cancel. Such a change loses as many digits as the products do, so it runs in doubled precision. */
-#ifndef QS_BLOCK_ULV_NORMALISE_H
-#define QS_BLOCK_ULV_NORMALISE_H
+#ifndef QS_BLOCK_MATRIX_NORMALISE_H
+#define QS_BLOCK_MATRIX_NORMALISE_H
 
 #include "block/matrix/block.h"
 #include "block/matrix/copy.h"

@@ -4,11 +4,14 @@
 #include "block/matrix/sweep.h"
 #include "dense/vector.h"
 
+/* Generators up to this much larger than the matrix lose at most 7 bits, which the tolerances allow. */
+#define CANCELLATION 128
+
 /* Cancellation needs a state of several components, and generators far larger than the matrix. */
 static bool may_cancel(const qsep_matrix *matrix) {
     const int64_t order = qs_max(matrix->layout.lower_order, matrix->layout.upper_order);
     return !matrix->banded && order > 1 && order <= QS_NORMALISE_MAX_ORDER &&
-           matrix->entry_bound > 128 * matrix->magnitude;
+           matrix->entry_bound > CANCELLATION * matrix->magnitude;
 }
 
 typedef struct {

@@ -5,8 +5,8 @@
  *     t = out_k . s        s = T_k s + in_k u
  *
  * where u is the row's entry of x (a product) or of the solution (a substitution). */
-#ifndef QS_BLOCK_ROW_H
-#define QS_BLOCK_ROW_H
+#ifndef QS_BLOCK_MATRIX_ROW_H
+#define QS_BLOCK_MATRIX_ROW_H
 
 #include "block/matrix/sweep.h"
 #include "dense/small.h"
@@ -161,10 +161,13 @@ QS_INLINE cursor cursor_at(const qsep_matrix *matrix, qs_generator_name name, in
 }
 
 /* Asks for the transition of row k ahead of its use. The processor looks ahead by itself only within a page,
- * which large transitions cross at every row or two. */
+ * which large transitions cross at every row or two. Beyond PREFETCH_TO entries a transition spans pages
+ * itself. */
+enum { PREFETCH_FROM = 32, PREFETCH_TO = 1024 };
+
 QS_INLINE void prefetch_transition(const qsep_matrix *matrix, qs_generator_name name, int64_t k) {
     const int64_t length = matrix->generators[name].stride;
-    if (length >= 32 && length <= 1024 && k >= 0 && k < matrix->size)
+    if (length >= PREFETCH_FROM && length <= PREFETCH_TO && k >= 0 && k < matrix->size)
         for (int64_t i = 0; i < length; i += 8 / SCALAR_PARTS)
             __builtin_prefetch(generator_at(matrix, name, k) + i, 0, 2);
 }

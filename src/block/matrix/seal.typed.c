@@ -9,8 +9,12 @@
 #include <inttypes.h>
 #include <string.h>
 
+/* The safe range. A product of three generators and a state, and its square, stay far from overflow. */
 #define SAFE_SIZE 0x1p100
 #define SAFE_GROWTH 0x1p150
+
+/* A diagonal this far below the bound on the entries says too little about the norm. */
+#define LOOSE_MAGNITUDE 0x1p-20
 
 /* How far a Hermitian diagonal block may be from its adjoint, relative to its size. */
 #define HERMITIAN_SLACK 0x1p-40
@@ -114,7 +118,7 @@ static qsep_status measure_growth(const qsep_matrix *matrix, qs_generator_name n
     const int32_t width = matrix->generators[name].width;
     const int64_t per_row = width == VIEW_DENSE ? order : qs_min(order, 2 * (int64_t)width + 1);
     const double blocks = (double)matrix->layout.blocks,
-                 contraction = largest * (double)per_row * (QS_COMPLEX ? 1.42 : 1);
+                 contraction = largest * (double)per_row * (QS_COMPLEX ? M_SQRT2 : 1);
     const double terms = matrix->banded ? 1 : contraction < 1 ? fmin(1 / (1 - contraction), blocks) : blocks;
     *growth = (transition_growth){1, (double)order * terms};
     if (matrix->banded || contraction <= 1)
@@ -173,7 +177,7 @@ qsep_status TYPED(qs_seal)(qsep_matrix *matrix, bool may_balance, qsep_error *er
                          (largest[GEN_G] == 0 || largest[GEN_H] == 0);
     const bool bounded = overall <= SAFE_SIZE && lower.largest <= SAFE_GROWTH && upper.largest <= SAFE_GROWTH;
     if (!is_zero && (bounded || !may_balance) &&
-        matrix->magnitude < qs_larger(0x1p-20 * matrix->entry_bound, 1 / SAFE_SIZE))
+        matrix->magnitude < qs_larger(LOOSE_MAGNITUDE * matrix->entry_bound, 1 / SAFE_SIZE))
         QS_TRY(probe_magnitude(matrix, error));
     if (!may_balance || (bounded && (is_zero || matrix->magnitude >= 1 / SAFE_SIZE)))
         return QSEP_OK;

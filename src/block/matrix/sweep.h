@@ -1,7 +1,7 @@
 /* Products and substitutions with one strict triangle, each a single sweep that carries a state. They run in
  * the floating-point mode that they find, check nothing, and allocate nothing. */
-#ifndef QS_BLOCK_SWEEP_H
-#define QS_BLOCK_SWEEP_H
+#ifndef QS_BLOCK_MATRIX_SWEEP_H
+#define QS_BLOCK_MATRIX_SWEEP_H
 
 #include "block/matrix/block.h"
 

@@ -1,6 +1,7 @@
 /* The chain of row.h at fixed orders, with the state in registers. */
 #include "block/matrix/row.h"
 
+/* Above this order a state does not fit the registers. */
 enum { MAX_ORDER = 8 };
 
 QS_INLINE void run_mode(chain_form form, int64_t order, qs_sweep_mode mode, const qs_sweep *sweep,

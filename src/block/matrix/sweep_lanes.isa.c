@@ -1,7 +1,9 @@
-/* The chain of row.h on several real columns at once, one in each lane of a vector register. */
+/* The chain of row.h on several real columns at once, one in each lane of a vector register. It pays in
+ * the benchmark of 64 right-hand sides. */
 #define QS_COMPLEX 0
 #include "block/matrix/row.h"
 
+/* Above this order the states do not fit the registers. */
 enum { MAX_ORDER = 8 };
 
 /* Rows before the first whole tile: the first row is special, and tiles should start at cache lines. */

@@ -24,6 +24,9 @@ void QS_KERNEL(TYPED(qs_sweep_rows))(const qs_sweep *sweep, int64_t first, int64
     }
 }
 
+/* Far outside the safe range, and one step short of overflow at the worst. */
+#define UNBOUNDED 0x1p500
+
 double QS_KERNEL(TYPED(qs_transition_growth))(const qsep_matrix *matrix, qs_triangle triangle, scalar *work) {
     chain_plan plan = plan_chain(matrix, triangle, false);
     plan.form = plan.stored;
@@ -40,7 +43,7 @@ double QS_KERNEL(TYPED(qs_transition_growth))(const qsep_matrix *matrix, qs_tria
         double size = 0;
         for (int64_t j = 0; j < shape.after; j++)
             size += fabs(real_part(state[j])) + fabs(imaginary_part(state[j]));
-        if (!(size <= 0x1p500))
+        if (!(size <= UNBOUNDED))
             return INFINITY;
         largest = qs_larger(largest, size);
     }

@@ -5,6 +5,7 @@
 
 #include <lapacke.h>
 
+/* The block size from which xPOTRF is faster than the plain loops. */
 enum { LAPACK_CROSSOVER = 24 };
 
 /* Gaussian elimination in the lower triangle, which leaves each column of multipliers times its pivot. The

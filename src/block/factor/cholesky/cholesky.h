@@ -7,8 +7,8 @@
  *
  * L has the generators (p, a, q~) and identity diagonal blocks, and D has the blocks d~. Each d~ is held as
  * its own LU factors without row exchanges, so its diagonal holds the pivots. */
-#ifndef QS_BLOCK_CHOLESKY_H
-#define QS_BLOCK_CHOLESKY_H
+#ifndef QS_BLOCK_FACTOR_CHOLESKY_CHOLESKY_H
+#define QS_BLOCK_FACTOR_CHOLESKY_CHOLESKY_H
 
 #include "block/factor/factor.h"
 #include "block/matrix/block.h"

@@ -3,19 +3,18 @@
  * Vectors and columns are padded with zeros to whole registers, and the diagonals of a are copied apart. Then
  * a x is a sum of products with x read at 2w + 1 offsets, and f a^H a sum of neighbouring columns. What those
  * read beyond the ends is finite and meets a zero. */
+#define QS_RUNTIME_SIZES
 #include "block/factor/cholesky/rows.h"
-
-enum { STEP = QS_LANES / SCALAR_PARTS };
 
 /* One register of a x, from entry i. Diagonal t holds a(i, i + t - w) at i. */
 QS_INLINE void band_times(const int64_t w, int64_t ld, const scalar *diagonals, const scalar *x, int64_t i,
                           scalar *sum) {
-    small_hadamard(STEP, sum, diagonals + i, x + i - w);
+    small_hadamard(SCALAR_LANES, sum, diagonals + i, x + i - w);
 #pragma GCC unroll 3
     for (int64_t t = 1; t <= 2 * w; t++) {
-        scalar term[STEP];
-        small_hadamard(STEP, term, diagonals + t * ld + i, x + i + t - w);
-        small_axpy(STEP, sum, sum, term, 1);
+        scalar term[SCALAR_LANES];
+        small_hadamard(SCALAR_LANES, term, diagonals + t * ld + i, x + i + t - w);
+        small_axpy(SCALAR_LANES, sum, sum, term, 1);
     }
 }
 
@@ -31,43 +30,27 @@ QS_INLINE void take_diagonals(const int64_t w, int64_t ld, view a, scalar *diago
 /* fa = f a^H and u = f p^H */
 QS_INLINE void times_adjoints(const int64_t w, int64_t r, int64_t ld, const scalar *f,
                               const scalar *diagonals, const scalar *p, scalar *fa, scalar *u) {
-    for (int64_t i = 0; i < ld; i += STEP) {
-        scalar total[STEP] = {0}, sum[STEP];
+    for (int64_t i = 0; i < ld; i += SCALAR_LANES) {
+        scalar total[SCALAR_LANES] = {0}, sum[SCALAR_LANES];
         for (int64_t j = 0; j < r; j++) {
             const scalar *column = f + j * ld + i;
-            small_axpy(STEP, total, total, column, conjugate(p[j]));
-            small_scale(STEP, sum, column - w * ld, conjugate(diagonals[j]));
+            small_axpy(SCALAR_LANES, total, total, column, conjugate(p[j]));
+            small_scale(SCALAR_LANES, sum, column - w * ld, conjugate(diagonals[j]));
 #pragma GCC unroll 3
             for (int64_t t = 1; t <= 2 * w; t++)
-                small_axpy(STEP, sum, sum, column + (t - w) * ld, conjugate(diagonals[t * ld + j]));
-            small_copy(STEP, fa + j * ld + i, sum);
+                small_axpy(SCALAR_LANES, sum, sum, column + (t - w) * ld, conjugate(diagonals[t * ld + j]));
+            small_copy(SCALAR_LANES, fa + j * ld + i, sum);
         }
-        small_copy(STEP, u + i, total);
+        small_copy(SCALAR_LANES, u + i, total);
     }
-}
-
-/* The sum of x_i y_i over r entries. */
-static scalar dot(int64_t r, const scalar *x, const scalar *y) {
-    scalar sums[STEP] = {0}, term[STEP], rest = 0;
-    int64_t i = 0;
-    for (; i + STEP <= r; i += STEP) {
-        small_hadamard(STEP, term, x + i, y + i);
-        small_axpy(STEP, sums, sums, term, 1);
-    }
-    for (; i < r; i++)
-        rest += times(x[i], y[i]);
-    QS_UNROLL
-    for (int lane = 0; lane < STEP; lane++)
-        term[lane] = 1;
-    return rest + small_dot(STEP, sums, term);
 }
 
 QS_INLINE int64_t compact_rows(const int64_t w, cholesky_rows rows, cholesky_state out,
                                cholesky_column *column) {
-    const int64_t r = rows.order, ld = (r + STEP - 1) / STEP * STEP, margin = w * ld;
+    const int64_t r = rows.order, ld = (r + SCALAR_LANES - 1) / SCALAR_LANES * SCALAR_LANES, margin = w * ld;
     scalar *f = out.work + margin, *fa = f + r * ld + margin, *u = fa + r * ld, *v = u + ld;
     scalar *multiplier = v + ld, *s = multiplier + ld, *diagonals = s + ld,
-           *moved = diagonals + 2 * margin + ld, sum[STEP];
+           *moved = diagonals + 2 * margin + ld, sum[SCALAR_LANES];
     for (int64_t i = 0; column && i < r; i++)
         s[i] = column->state[i];
     double form = 0;
@@ -77,24 +60,24 @@ QS_INLINE int64_t compact_rows(const int64_t w, cholesky_rows rows, cholesky_sta
         for (int64_t i = 0; i < r; i++)
             v[i] = q[i];
         times_adjoints(w, r, ld, f, diagonals, p, fa, u);
-        const double d = real_part(rows.d[k * rows.d_step]), pivot = d - real_part(dot(r, p, u));
+        const double d = real_part(rows.d[k * rows.d_step]), pivot = d - real_part(small_dot(r, p, u));
         if (!good_pivot(pivot, d, out.cutoff))
             return k;
         const double inverse = 1 / pivot;
-        const scalar z = column ? column->x[k] - dot(r, p, s) : 0;
+        const scalar z = column ? column->x[k] - small_dot(r, p, s) : 0;
         form += real_part(times(conjugate(z), z * inverse));
-        for (int64_t i = 0; i < ld; i += STEP) {
+        for (int64_t i = 0; i < ld; i += SCALAR_LANES) {
             band_times(w, ld, diagonals, u, i, sum);
-            small_axpy(STEP, v + i, v + i, sum, -1);
-            small_scale(STEP, multiplier + i, v + i, inverse);
+            small_axpy(SCALAR_LANES, v + i, v + i, sum, -1);
+            small_scale(SCALAR_LANES, multiplier + i, v + i, inverse);
             band_times(w, ld, diagonals, s, i, sum);
-            small_axpy(STEP, moved + i, sum, multiplier + i, z);
+            small_axpy(SCALAR_LANES, moved + i, sum, multiplier + i, z);
         }
-        for (int64_t i = 0; i < ld; i += STEP) {
-            small_copy(STEP, s + i, moved + i);
+        for (int64_t i = 0; i < ld; i += SCALAR_LANES) {
+            small_copy(SCALAR_LANES, s + i, moved + i);
             for (int64_t j = 0; j < r; j++) {
                 band_times(w, ld, diagonals, fa + j * ld, i, sum);
-                small_axpy(STEP, f + j * ld + i, sum, multiplier + i, conjugate(v[j]));
+                small_axpy(SCALAR_LANES, f + j * ld + i, sum, multiplier + i, conjugate(v[j]));
             }
         }
         out.pivots[k] = pivot;

@@ -1,7 +1,7 @@
 /* The log-determinant and quadratic forms, summed while the factor is computed and forgotten. The rows come
  * in pieces, from a matrix or from whatever generates them. */
-#ifndef QS_BLOCK_FUSED_H
-#define QS_BLOCK_FUSED_H
+#ifndef QS_BLOCK_FACTOR_CHOLESKY_FUSED_H
+#define QS_BLOCK_FACTOR_CHOLESKY_FUSED_H
 
 #include "block/factor/cholesky/cholesky.h"
 

@@ -1,6 +1,6 @@
 /* The Cholesky method of a factorization handle. */
-#ifndef QS_BLOCK_CHOLESKY_METHOD_H
-#define QS_BLOCK_CHOLESKY_METHOD_H
+#ifndef QS_BLOCK_FACTOR_CHOLESKY_METHOD_H
+#define QS_BLOCK_FACTOR_CHOLESKY_METHOD_H
 
 #include "block/factor/factor.h"
 

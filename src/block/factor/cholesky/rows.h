@@ -3,8 +3,8 @@
  *     d~ = d - p u,   q~ = v / d~,   f <- a f a^H + q~ v^H,
  *
  * and the substitution that rides along is z = x - p s, s <- a s + q~ z. */
-#ifndef QS_BLOCK_CHOLESKY_ROWS_H
-#define QS_BLOCK_CHOLESKY_ROWS_H
+#ifndef QS_BLOCK_FACTOR_CHOLESKY_ROWS_H
+#define QS_BLOCK_FACTOR_CHOLESKY_ROWS_H
 
 #include "block/factor/cholesky/cholesky.h"
 #include "dense/small.h"

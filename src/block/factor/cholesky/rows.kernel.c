@@ -1,13 +1,6 @@
 /* Cholesky steps at a constant order, with f in registers, and the choice of a kernel. */
 #include "block/factor/cholesky/rows.h"
 
-/* The conjugates of `count` scalars: x itself if they are real, else `copy`. */
-QS_INLINE const scalar *conjugates(const int count, const scalar *x, scalar *copy) {
-    for (int i = 0; QS_COMPLEX && i < count; i++)
-        copy[i] = conjugate(x[i]);
-    return QS_COMPLEX ? copy : x;
-}
-
 /* y = a x for a diagonal or a dense transition. */
 QS_INLINE void advance(const int r, const bool diagonal, scalar *y, const scalar *a, const scalar *x) {
     if (diagonal)
@@ -32,7 +25,7 @@ QS_INLINE int64_t fixed_rows(const int r, const bool diagonal, cholesky_rows row
     for (int64_t k = 0; k < rows.count; k++) {
         const scalar *p = rows.p + k * rows.p_step, *q = rows.q + k * rows.q_step,
                      *a = rows.a + k * rows.a_step;
-        small_gemv(r, r, u, PRODUCT_SET, f, conjugates(r, p, copy));
+        small_gemv(r, r, u, PRODUCT_SET, f, small_conjugates(r, p, copy));
         const double d = real_part(rows.d[k * rows.d_step]), pivot = d - real_part(small_dot(r, p, u));
         if (!good_pivot(pivot, d, out.cutoff))
             return k;
@@ -45,7 +38,7 @@ QS_INLINE int64_t fixed_rows(const int r, const bool diagonal, cholesky_rows row
             small_scale(r, multiplier, v, inverse);
         if (!diagonal) {
             small_gemm(r, r, r, af, r, PRODUCT_SET, a, r, f, 1, r);
-            small_gemm(r, r, r, f, r, PRODUCT_SET, af, r, conjugates(r * r, a, copy), r, 1);
+            small_gemm(r, r, r, f, r, PRODUCT_SET, af, r, small_conjugates(r * r, a, copy), r, 1);
         }
         QS_UNROLL
         for (int64_t j = 0; j < r; j++) {

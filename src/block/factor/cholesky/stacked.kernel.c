@@ -7,18 +7,19 @@
 #define QS_RUNTIME_SIZES
 #include "block/factor/cholesky/rows.h"
 
-enum { STEP = QS_LANES / SCALAR_PARTS, PANEL = 4 };
+/* The columns that small_gemm takes at a time. */
+enum { PANEL = 4 };
 
 static int64_t register_of(int64_t row) {
-    return row / STEP * STEP;
+    return row / SCALAR_LANES * SCALAR_LANES;
 }
 
 /* Columns of `to` from `above` on top of `below`. */
 QS_INLINE void stack(scalar *to, int64_t ld, view above, view below) {
-    const scalar zeros[STEP] = {0};
+    const scalar zeros[SCALAR_LANES] = {0};
     for (int64_t j = 0; j < above.columns; j++, to += ld) {
-        for (int64_t i = register_of(above.rows); i < ld; i += STEP)
-            small_copy(STEP, to + i, zeros);
+        for (int64_t i = register_of(above.rows); i < ld; i += SCALAR_LANES)
+            small_copy(SCALAR_LANES, to + i, zeros);
         small_copy(above.rows, to, view_at(above, 0, j));
         const int64_t first = view_first_row(below, j), count = view_end_row(below, j) - first;
         if (count > 0)
@@ -29,8 +30,8 @@ QS_INLINE void stack(scalar *to, int64_t ld, view above, view below) {
 /* c = x y, or c -= x y, in the rows from `top` on. Entry (l, j) of y is y[l * row_step + j * column_step]. */
 QS_INLINE void multiply(int64_t top, int64_t ld, int64_t columns, int64_t inner, scalar *c, product_mode mode,
                         const scalar *x, const scalar *y, int64_t row_step, int64_t column_step) {
-    for (int64_t i = top; i < ld; i += STEP)
-        small_gemm(STEP, columns, inner, c + i, ld, mode, x + i, ld, y, row_step, column_step);
+    for (int64_t i = top; i < ld; i += SCALAR_LANES)
+        small_gemm(SCALAR_LANES, columns, inner, c + i, ld, mode, x + i, ld, y, row_step, column_step);
 }
 
 /* Subtracts Z f Z^H from the first `size` columns of s, and keeps all of the corner that starts at (m, m). */
@@ -55,8 +56,8 @@ static bool eliminate(view d, double cutoff, int64_t ld, scalar *s, scalar *l) {
         if (!good_pivot(pivot, real_part(*view_at(d, j, j)), cutoff))
             return false;
         const double inverse = 1 / pivot;
-        for (int64_t i = register_of(j); i < ld; i += STEP)
-            small_scale(STEP, l + j * ld + i, column + i, inverse);
+        for (int64_t i = register_of(j); i < ld; i += SCALAR_LANES)
+            small_scale(SCALAR_LANES, l + j * ld + i, column + i, inverse);
         view_conjugate(view_of(column + j, ld - j, 1));
     }
     return true;
@@ -65,12 +66,12 @@ static bool eliminate(view d, double cutoff, int64_t ld, scalar *s, scalar *l) {
 bool QS_KERNEL(TYPED(qs_cholesky_stacked))(const qs_block *x, bool banded, double cutoff, scalar *pivot,
                                            scalar *multiplier, scalar *work) {
     const int64_t m = x->m, before = x->p.columns, after = x->q.rows, size = m + after;
-    const int64_t ld = register_of(size + STEP - 1), wide = qs_max(before, after);
-    scalar *f = work, *s = work + register_of(wide * wide + STEP - 1), *l = s + size * ld;
+    const int64_t ld = register_of(size + SCALAR_LANES - 1), wide = qs_max(before, after);
+    scalar *f = work, *s = work + register_of(wide * wide + SCALAR_LANES - 1), *l = s + size * ld;
     stack(s, ld, x->d, x->q);
-    const scalar zeros[STEP] = {0};
-    for (int64_t i = m * ld; i < size * ld; i += STEP)
-        small_copy(STEP, s + i, zeros);
+    const scalar zeros[SCALAR_LANES] = {0};
+    for (int64_t i = m * ld; i < size * ld; i += SCALAR_LANES)
+        small_copy(SCALAR_LANES, s + i, zeros);
     if (banded) /* Z = [I; 0] */
         for (int64_t j = 0; j < qs_min(before, size); j++)
             small_axpy(qs_min(before, size), s + j * ld, s + j * ld, f + j * before, -1);

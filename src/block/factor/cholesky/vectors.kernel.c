@@ -27,13 +27,14 @@ void QS_KERNEL(TYPED(qs_cholesky_substitute))(const cholesky_rows *rows, const c
 
 /* Each lane multiplies mantissas and adds exponents. The lanes of imaginary parts are left out at the end. */
 void QS_KERNEL(TYPED(qs_times_pivots))(qs_determinant *determinant, int64_t count, const scalar *pivots) {
-    enum { STEP = QS_LANES / SCALAR_PARTS, BIAS = DBL_MAX_EXP - 1, FRACTION = DBL_MANT_DIG - 1, RUN = 60 };
+    /* RUN mantissas below 2 in each of 8 lanes have a product below 2^500. */
+    enum { BIAS = DBL_MAX_EXP - 1, FRACTION = DBL_MANT_DIG - 1, RUN = 60 };
     const int64_t fraction = ((int64_t)1 << FRACTION) - 1;
     int64_t k = 0;
-    while (count - k >= STEP) {
+    while (count - k >= SCALAR_LANES) {
         lanes mantissas = lanes_all(1);
         lane_mask exponents = {0};
-        for (int i = 0; i < RUN && count - k >= STEP; i++, k += STEP) {
+        for (int i = 0; i < RUN && count - k >= SCALAR_LANES; i++, k += SCALAR_LANES) {
             const lane_mask bits = (lane_mask)lanes_load((const double *)(pivots + k));
             mantissas *= (lanes)((bits & fraction) | (lane_mask)lanes_all(1));
             exponents += (bits >> FRACTION) - BIAS;

@@ -2,8 +2,8 @@
  *
  * Each way to compute it writes d~, q~ and g~ into `factors`, which shares the other generators with
  * `matrix`, and returns the first block whose pivot is singular or not finite, or the number of blocks. */
-#ifndef QS_BLOCK_LU_H
-#define QS_BLOCK_LU_H
+#ifndef QS_BLOCK_FACTOR_LU_LU_H
+#define QS_BLOCK_FACTOR_LU_LU_H
 
 #include "block/matrix/block.h"
 

@@ -1,6 +1,6 @@
 /* The LU method of a factorization handle. */
-#ifndef QS_BLOCK_LU_METHOD_H
-#define QS_BLOCK_LU_METHOD_H
+#ifndef QS_BLOCK_FACTOR_LU_METHOD_H
+#define QS_BLOCK_FACTOR_LU_METHOD_H
 
 #include "block/factor/factor.h"
 

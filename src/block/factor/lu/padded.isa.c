@@ -1,7 +1,9 @@
 /* Algorithm 1 for real scalar entries and dense transitions whose columns, with one entry more, fill a few
  * registers. All of a row's work is then two products with no sums across a register:
  *
- *     [a; p] (f [b h]) = [a f b, a f h; p f b, p f h]. */
+ *     [a; p] (f [b h]) = [a f b, a f h; p f b, p f h].
+ *
+ * It pays in the benchmarks of orders 6 to 14. */
 #define QS_COMPLEX 0
 #include "block/factor/lu/lu.h"
 #include "block/matrix/row.h"

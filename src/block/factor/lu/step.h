@@ -1,6 +1,6 @@
 /* One row of Algorithm 1 for scalar entries and a constant order r, with the state in registers. */
-#ifndef QS_BLOCK_LU_STEP_H
-#define QS_BLOCK_LU_STEP_H
+#ifndef QS_BLOCK_FACTOR_LU_STEP_H
+#define QS_BLOCK_FACTOR_LU_STEP_H
 
 #include "block/matrix/layout.h"
 #include "block/matrix/row.h"

@@ -18,6 +18,7 @@ typedef struct {
     const double *d, *q, *g, *b; /* q_k is entry (k + 1, k), and g_k is entry (k, k + 1) */
 } tridiagonal;
 
+/* Pairs of rows whose multipliers and inputs fit a second-level cache of 256 KB. */
 enum { STRETCH = 2048 };
 
 /* What elimination has left for the next row inwards. */

@@ -13,8 +13,8 @@
  *
  * G is the triangular factor that would make the upper states orthonormal, and the products G h and p Q are
  * parts of the transformed matrix. So nothing grows, and rescaling a state changes no rounding error. */
-#ifndef QS_BLOCK_ULV_FRONT_H
-#define QS_BLOCK_ULV_FRONT_H
+#ifndef QS_BLOCK_FACTOR_ULV_FRONT_H
+#define QS_BLOCK_FACTOR_ULV_FRONT_H
 
 #include "block/factor/ulv/plan.h"
 #include "block/matrix/block.h"

@@ -1,10 +1,11 @@
 /* Reading a generator of a uniform matrix with scalar entries as a dense block of fixed size, whatever its
  * form, its order, and whether it is the adjoint of a stored one. */
-#ifndef QS_BLOCK_ULV_PADDED_H
-#define QS_BLOCK_ULV_PADDED_H
+#ifndef QS_BLOCK_FACTOR_ULV_PADDED_H
+#define QS_BLOCK_FACTOR_ULV_PADDED_H
 
 #include "block/matrix/block.h"
 
+/* The largest order of a kernel that reads generators in this way. */
 enum { PADDED_ORDER = 8, PADDED_ENTRIES = PADDED_ORDER * PADDED_ORDER };
 
 typedef struct {

@@ -3,9 +3,12 @@
 
 #include <string.h>
 
+/* Fewer rows than this do not pay for the copies of a step. */
+enum { FEWEST_ROWS = 6 };
+
 /* A step costs the cube of the order however few rows it eliminates, so it waits for half the order. */
 static int64_t fewest_eliminated(int64_t order) {
-    return qs_max(6, order / 2);
+    return qs_max(FEWEST_ROWS, order / 2);
 }
 
 typedef struct {

@@ -7,8 +7,8 @@
  *                           over the eliminated rows, the kept rows and the lower state
  *
  * The pivots are real. */
-#ifndef QS_BLOCK_ULV_PLAN_H
-#define QS_BLOCK_ULV_PLAN_H
+#ifndef QS_BLOCK_FACTOR_ULV_PLAN_H
+#define QS_BLOCK_FACTOR_ULV_PLAN_H
 
 #include "block/factor/ulv/ulv.h"
 

@@ -1,7 +1,7 @@
 /* Householder reflectors H = I - tau v v^H with v_0 = 1, by LAPACK's conventions: H^H maps a vector to a real
  * multiple of e_0. A packed reflector is the array (tau, v_1, v_2, ...). */
-#ifndef QS_BLOCK_ULV_REFLECT_H
-#define QS_BLOCK_ULV_REFLECT_H
+#ifndef QS_BLOCK_FACTOR_ULV_REFLECT_H
+#define QS_BLOCK_FACTOR_ULV_REFLECT_H
 
 #include "dense/view.h"
 
@@ -14,8 +14,9 @@ static inline int64_t qs_reduce_workspace(int64_t rows, int64_t columns) {
  * contiguous rows. Each v stands below the diagonal, in the column that it cleared. */
 QS_DECLARE_KERNEL(void, TYPED(qs_reduce), (const view *x, int64_t count, scalar *tau, scalar *work));
 
-/* Below this sum of squares, the squares that underflowed could matter. */
+/* Below this sum of squares, the squares that underflowed could matter. Scaled up, none underflows. */
 #define SMALLEST_SQUARE 0x1p-900
+#define UNDERFLOW_SCALE 0x1p600
 
 /* The reflector for the n entries x[i * step], whose squares sum to `square` > 0. It leaves the image in x[0]
  * and v in the others, and returns tau. */
@@ -45,12 +46,12 @@ QS_INLINE scalar make_reflector(int64_t n, scalar *x, int64_t step) {
         return reflector_of_square(n, x, step, square);
     QS_UNROLL
     for (int64_t i = 0; i < n; i++)
-        x[i * step] *= 0x1p600;
+        x[i * step] *= UNDERFLOW_SCALE;
     square = sum_of_squares(n, x, step);
     if (square == 0)
         return 0;
     const scalar tau = reflector_of_square(n, x, step, square);
-    x[0] *= 0x1p-600;
+    x[0] /= UNDERFLOW_SCALE;
     return tau;
 }
 

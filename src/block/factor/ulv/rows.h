@@ -1,11 +1,12 @@
 /* The steps that take one row each, at fixed orders and with the front in registers. They read and write the
- * same records as the plain steps. */
-#ifndef QS_BLOCK_ULV_ROWS_H
-#define QS_BLOCK_ULV_ROWS_H
+ * same records as the plain steps, and pay in the benchmark of the stable solve. */
+#ifndef QS_BLOCK_FACTOR_ULV_ROWS_H
+#define QS_BLOCK_FACTOR_ULV_ROWS_H
 
 #include "block/factor/ulv/front.h"
 #include "block/factor/ulv/padded.h"
 
+/* Above this order the front does not fit the registers. */
 enum { ROWS_ORDER = 4 };
 
 /* The order of the kernel for this matrix, or 0 if there is none. */

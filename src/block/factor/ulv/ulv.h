@@ -6,8 +6,8 @@
  *
  * A pivot that is exactly zero sets factor->singular, and is stored as one roundoff of the norm. The solve
  * then gives a large multiple of a null vector. */
-#ifndef QS_BLOCK_ULV_H
-#define QS_BLOCK_ULV_H
+#ifndef QS_BLOCK_FACTOR_ULV_ULV_H
+#define QS_BLOCK_FACTOR_ULV_ULV_H
 
 #include "block/factor/factor.h"
 
