@@ -47,7 +47,7 @@ struct qsep_factor {
     int32_t *pivots;
     int qd_steps; /* progressive steps since the states of the factors were rescaled */
 
-    struct qs_ulv *ulv;
+    struct qs_ulv_factors *ulv;
 };
 
 /* Factors a working matrix, with subnormals flushed. `factor` starts as zeros, or holds an earlier

@@ -28,7 +28,7 @@ static qsep_status factorize(qsep_factor *factor, qsep_error *error) {
     qsep_matrix_free(factor->matrix);
     factor->matrix = matrix;
     QS_TRY(qs_ulv_plan(matrix, rows_order(matrix), &factor->ulv, error));
-    const struct qs_ulv *ulv = factor->ulv;
+    const struct qs_ulv_factors *ulv = factor->ulv;
     qs_front front;
     QS_TRY(TYPED(qs_front_create)(ulv->front, qs_max(matrix->layout.lower_order, matrix->layout.upper_order),
                                   &front, error));
@@ -57,7 +57,7 @@ static scalar reflector_phase(int64_t count, const scalar *tau, int64_t step) {
 }
 
 static qs_determinant determinant_of(const qsep_factor *factor) {
-    const struct qs_ulv *ulv = factor->ulv;
+    const struct qs_ulv_factors *ulv = factor->ulv;
     if (factor->singular)
         return (qs_determinant){0, 0};
     qs_determinant determinant = {1, 0};
@@ -82,7 +82,7 @@ static qs_determinant determinant_of(const qsep_factor *factor) {
 }
 
 static void sweep(const qsep_factor *factor, bool adjoint, bool down, view x, view *state, scalar *spare) {
-    const struct qs_ulv *ulv = factor->ulv;
+    const struct qs_ulv_factors *ulv = factor->ulv;
     for (int64_t i = 0; i < ulv->run_count; i++) {
         const qs_run *run = ulv->runs + (down ? i : ulv->run_count - 1 - i);
         if (!is_row_run(ulv, run)) {
@@ -98,7 +98,7 @@ static void sweep(const qsep_factor *factor, bool adjoint, bool down, view x, vi
 
 static void solve(const qsep_factor *factor, qsep_op op, int64_t columns, const void *b, int64_t ldb, void *x,
                   int64_t ldx, void *work) {
-    const struct qs_ulv *ulv = factor->ulv;
+    const struct qs_ulv_factors *ulv = factor->ulv;
     const int64_t n = factor->matrix->size, ld = ulv->front + qs_widest(factor->matrix);
     const bool adjoint = (op == QSEP_NO_TRANSPOSE) != (ulv->op == QSEP_NO_TRANSPOSE);
     for (int64_t done = 0; n > 0 && done < columns; done += QS_ULV_COLUMNS) {

@@ -30,7 +30,7 @@ static void append(planner *plan, qs_step step, int64_t count) {
         plan->runs[plan->count - 1] = plan->last;
 }
 
-static planner plan_steps(const qsep_matrix *matrix, const struct qs_ulv *ulv, qs_run *runs) {
+static planner plan_steps(const qsep_matrix *matrix, const struct qs_ulv_factors *ulv, qs_run *runs) {
     planner plan = {.runs = runs};
     const int64_t blocks = matrix->layout.blocks;
     qs_step step = {0};
@@ -54,11 +54,11 @@ static planner plan_steps(const qsep_matrix *matrix, const struct qs_ulv *ulv, q
     return plan;
 }
 
-qsep_status qs_ulv_plan(const qsep_matrix *matrix, int64_t row_order, struct qs_ulv **ulv,
+qsep_status qs_ulv_plan(const qsep_matrix *matrix, int64_t row_order, struct qs_ulv_factors **ulv,
                         qsep_error *error) {
     if (!*ulv)
         *ulv = qs_alloc_zero(1, sizeof **ulv);
-    struct qs_ulv *made = *ulv;
+    struct qs_ulv_factors *made = *ulv;
     if (!made)
         return qs_no_memory(error);
     made->op = matrix->layout.upper_order > matrix->layout.lower_order ? QSEP_ADJOINT : QSEP_NO_TRANSPOSE;

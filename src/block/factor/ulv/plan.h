@@ -25,7 +25,7 @@ typedef struct {
     int64_t count, block, row, offset;
 } qs_run;
 
-struct qs_ulv {
+struct qs_ulv_factors {
     qsep_op op; /* B = op(A) */
     int64_t row_order, run_count;
     qs_run *runs;
@@ -58,7 +58,8 @@ QS_INLINE qs_run qs_run_step(qs_run run, int64_t i) {
 /* Plans the factorization of `matrix` in `*stable`, which may be NULL. Storage of the right size is kept.
  * A `row_order` other than 0 is that of rows.h: there are three runs, and the steps of the second take one
  * row and keep `row_order`. */
-qsep_status qs_ulv_plan(const qsep_matrix *matrix, int64_t row_order, struct qs_ulv **ulv, qsep_error *error);
+qsep_status qs_ulv_plan(const qsep_matrix *matrix, int64_t row_order, struct qs_ulv_factors **ulv,
+                        qsep_error *error);
 
 /* Parts of the method that need no scalar type. */
 void qs_ulv_release(qsep_factor *factor);

@@ -16,7 +16,7 @@ static inline int64_t rows_order(const qsep_matrix *matrix) {
     return fits && matrix->size > order + 2 ? order : 0;
 }
 
-static inline bool is_row_run(const struct qs_ulv *ulv, const qs_run *run) {
+static inline bool is_row_run(const struct qs_ulv_factors *ulv, const qs_run *run) {
     return ulv->row_order > 0 && run == ulv->runs + 1;
 }
 
