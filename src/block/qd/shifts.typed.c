@@ -3,14 +3,14 @@
 #include "block/qd/driver.h"
 
 enum {
-    MAX_TRIES = 64, /* shifts for one step */
+    MAX_TRIES = 64, /* shifts for one step; enough for the moves below to pass the norm */
     MIN_WINDOW = 8, /* rows; it grows with the matrix, so that it stays cheap beside a sweep */
     ROWS_PER_WINDOW_ROW = 16,
     MAX_WINDOW = 48,
-    MAX_SECANT_STEPS = 10,
-    STALL_PERIOD = 12,  /* steps without a deflation between exceptional shifts, as in the QR algorithm */
-    GROWTH_LIMIT = 256, /* of the pivots, relative to the norm: a step may lose eight bits */
-    MAX_GROWN = 12      /* steps in a row that the diagonal may stay near that limit */
+    MAX_SECANT_STEPS = 10, /* a secant iteration that needs more is not converging */
+    STALL_PERIOD = 12,     /* steps without a deflation between exceptional shifts, as in the QR algorithm */
+    GROWTH_LIMIT = 256,    /* of the pivots, relative to the norm: a step may lose eight bits */
+    MAX_GROWN = 12         /* steps in a row that the diagonal may stay near that limit */
 };
 
 /* Multiples of the norm. */

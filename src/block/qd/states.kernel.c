@@ -6,10 +6,10 @@
 
 enum { LOCAL_SCALARS = 2 * (UNROLLED_ORDER + 1) * (UNROLLED_ORDER + 1) };
 
-/* The squared Frobenius norm of a packed view. */
+/* The squared Frobenius norm of a packed view. Unrolling it further would only add to the compile time. */
 QS_INLINE double square_of(view x) {
     double square = 0;
-    QS_UNROLL
+#pragma GCC unroll 4
     for (int64_t i = 0; i < x.rows * x.columns; i++)
         square += squared_modulus(x.data[i]);
     return square;

@@ -117,7 +117,7 @@ qsep_status qs_search_around(qs_search *search, int64_t count, const double *cen
     search->proposal_count = 0;
     double last = -INFINITY;
     for (int64_t i = 0; i < count; i++) {
-        if (centres[i] - last < radius / 4)
+        if (centres[i] - last < radius / 4) /* the last pair serves this centre too */
             continue;
         last = centres[i];
         for (int side = -1; side <= 1; side += 2)
@@ -128,8 +128,7 @@ qsep_status qs_search_around(qs_search *search, int64_t count, const double *cen
     return search->proposal_count ? count_proposals(search) : QSEP_OK;
 }
 
-/* Gives the eigenvalues of a bracket estimates that lie in it, since their neighbours are about to use them.
- */
+/* Moves the estimates of a bracket into it, since their neighbours are about to use them. */
 static void place_eigenvalues(qs_search *search, qs_bracket bracket) {
     const double low = bracket.low->x, width = bracket.high->x - low;
     const int64_t group = bracket.high->below - bracket.low->below;

@@ -46,7 +46,7 @@ typedef struct {
 typedef struct {
     const qs_inertia *low, *high;
     int64_t before, after;
-    int64_t first, end; /* the eigenvalues in it */
+    int64_t first, end; /* the wanted ones among them */
 } qs_bracket;
 
 /* Interpolation looks at so many points beyond each end of a bracket, which gives it three on either side. */
