@@ -13,6 +13,12 @@ typedef long double _Complex wide;
 typedef long double wide;
 #endif
 
+enum {
+    REPORT_EVERY = 256,   /* blocks */
+    BYTES_PER_ENTRY = 48, /* roughly what a reader needs: its line of text and its triplet */
+    SMALL_SIZE = 64       /* up to here any pattern is cheap; above, at most a quarter may be nonzero */
+};
+
 typedef struct {
     wide value;
     int64_t column;
@@ -141,13 +147,13 @@ static qsep_status pass(walk *w, const qsep_matrix *matrix) {
         for (int64_t k = 0; k < blocks && w->count <= w->limit; k++) {
             const qs_block x = block_op(block_at(matrix, k), transposed ? QSEP_TRANSPOSE : QSEP_NO_TRANSPOSE);
             w->sink->fraction = (w->writing + (transposed + (double)k / (double)blocks) / triangles) / 2;
-            if (k % 256 == 0)
+            if (k % REPORT_EVERY == 0)
                 QS_TRY(qs_progress_report(w->sink->progress, w->sink->fraction, w->sink->error));
             QS_TRY(emit_block(w, &x, transposed));
             QS_TRY(advance(w, &x));
-            if (!w->writing && k % 256 == 0) /* a file that could not be read back is of no use */
+            if (!w->writing && k % REPORT_EVERY == 0) /* a file that could not be read back is of no use */
                 QS_TRY(qs_check_memory("a list of the entries, even of the first rows alone,",
-                                       (double)w->count * 48, w->sink->error));
+                                       (double)w->count * BYTES_PER_ENTRY, w->sink->error));
         }
     return QSEP_OK;
 }
@@ -160,7 +166,8 @@ qsep_status TYPED(qs_market_write_sparse)(qs_sink *sink, qs_market market, const
     if (!rows)
         return qs_no_memory(sink->error);
     /* Coordinates are read back exactly, but with orders as wide as the pattern; arrays are compressed. */
-    walk w = {.sink = sink, .limit = n <= 64 ? all - 1 : all / 4, .state = rows, .next = rows + order};
+    walk w = {
+        .sink = sink, .limit = n <= SMALL_SIZE ? all - 1 : all / 4, .state = rows, .next = rows + order};
     qsep_status status = pass(&w, matrix);
     *sparse = w.count <= w.limit;
     if (status == QSEP_OK && *sparse) {

@@ -53,7 +53,7 @@ static bool is_grouped(const char *at, const char *end) {
 /* In the order of their weight. */
 typedef enum { NO_COMMA, GROUPED, UNCLEAR, DECIMAL, SEPARATOR } comma_use;
 
-static comma_use judge_word(const qs_table *table, const char *at, const char *end) {
+static comma_use commas_in_word(const qs_table *table, const char *at, const char *end) {
     const char *bare = qs_cell_end(at, ", \t;\n");
     if (bare >= end)
         return NO_COMMA;
@@ -69,12 +69,12 @@ static comma_use judge_word(const qs_table *table, const char *at, const char *e
 }
 
 /* `example` gets a word with the weightiest use. */
-static comma_use judge_line(const qs_table *table, const char *at, const char **example) {
+static comma_use commas_in_line(const qs_table *table, const char *at, const char **example) {
     comma_use use = NO_COMMA;
     int words = 0;
     for (; !qs_ends_row(at = qs_skip_blanks(at)); words++) {
         const char *end = qs_cell_end(at, " \t;\n");
-        const comma_use word_use = judge_word(table, at, end);
+        const comma_use word_use = commas_in_word(table, at, end);
         if (word_use > use) {
             use = word_use;
             *example = at;
@@ -100,7 +100,7 @@ qsep_status qs_table_find_delimiter(qs_table *table) {
     const char *example = NULL;
     for (const char *line = table->data; *line && use < DECIMAL; line = qs_line_end(line) + 1) {
         const char *word = NULL;
-        const comma_use line_use = judge_line(table, line, &word);
+        const comma_use line_use = commas_in_line(table, line, &word);
         if (line_use > use) {
             use = line_use;
             example = word;

@@ -3,6 +3,7 @@
 
 #include "io/text/text.h"
 
+/* The least room for one call of zlib, and the most that its 32-bit counts are given. */
 enum { CHUNK = 1 << 16, LARGEST_STEP = 1 << 30 };
 
 static void *allocate(void *context, unsigned count, unsigned size) {

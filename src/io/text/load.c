@@ -7,6 +7,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+/* The least room for one read, and the most that every system accepts. */
 enum { CHUNK = 1 << 16, LARGEST_READ = 1 << 30 };
 
 qsep_status qs_bytes_reserve(qs_bytes *bytes, int64_t more, qsep_error *error) {

@@ -8,7 +8,12 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { BUFFER = 1 << 17, PIECE = 1 << 12, MAX_LINKS = 40, MAX_ATTEMPTS = 1000 };
+enum {
+    BUFFER = 1 << 17,   /* bytes between two writes: enough to hide the cost of a system call */
+    PIECE = 1 << 12,    /* the most that is put at once */
+    MAX_LINKS = 40,     /* symbolic links in a row, as in Linux */
+    MAX_ATTEMPTS = 1000 /* at a temporary name that is free */
+};
 
 static void note_failure(qs_sink *sink) {
     if (sink->status == QSEP_OK)
