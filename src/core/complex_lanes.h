@@ -46,19 +46,10 @@ QS_INLINE lanes pairs_square(pairs x) {
     return x.re * x.re + x.im * x.im;
 }
 
-/* |x|, or NaN where its square is too small to trust. */
+/* |x|, or NaN where its square is so small that a term of it may have underflowed. */
 QS_INLINE lanes pairs_modulus(pairs x) {
     const lanes square = pairs_square(x);
     return lanes_select((lane_mask)(square > 0x1p-900), lanes_sqrt(square), lanes_all(__builtin_nan("")));
-}
-
-/* At least the sum rho of the semi-axes of the ellipse through z with foci -1 and 1, on which
- * |T_k| <= rho^k and |U_k| <= (k + 1) rho^k. */
-QS_INLINE lanes ellipse_through(pairs z) {
-    const lanes axis = (lanes_sqrt(pairs_square((pairs){z.re - 1, z.im})) +
-                        lanes_sqrt(pairs_square((pairs){z.re + 1, z.im}))) *
-                       (0.5 + 0x1p-51);
-    return axis + lanes_sqrt((axis - 1) * (axis + 1));
 }
 
 /* floor(log2 x) for x > 0, and -1023 for zero. */

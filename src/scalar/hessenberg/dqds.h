@@ -5,14 +5,14 @@
 #include "scalar/hessenberg/generators.h"
 
 typedef struct {
-    int64_t broken; /* the first row with a zero pivot or a number that is not finite, or -1 */
-    double growth;  /* the largest |t_k / d^_k|: how much cancelled in a pivot */
-    double peak;    /* the largest |d^_k| before the last; both to within sqrt(2) */
+    int64_t breakdown;    /* the first row with a zero pivot or a number that is not finite, or -1 */
+    double growth;        /* the largest |t_k / d^_k|: how much cancelled in a pivot */
+    double largest_pivot; /* the largest |d^_k| before the last; both to within sqrt(2) */
 } qs_step_outcome;
 
 QS_INLINE void note_pivot(qs_step_outcome *outcome, scalar t, scalar d_hat) {
     outcome->growth = qs_larger(outcome->growth, magnitude(t) / magnitude(d_hat));
-    outcome->peak = qs_larger(outcome->peak, magnitude(d_hat));
+    outcome->largest_pivot = qs_larger(outcome->largest_pivot, magnitude(d_hat));
 }
 
 /* `new` may be `old`, and shares its b. t is NULL or is laid out like new->d. `work` has 2r scalars. n is at

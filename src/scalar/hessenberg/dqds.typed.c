@@ -33,7 +33,7 @@ qs_step_outcome TYPED(qs_dqds_plain)(const generators *old, scalar sigma, const 
         *s_at(y, k) = s_hat = times(s, ratio);
         t_k = times(t_k, ratio) - sigma;
         if (!finite || !is_finite(d_hat) || !is_finite(s_hat))
-            return (qs_step_outcome){.broken = k};
+            return (qs_step_outcome){.breakdown = k};
     }
     const int64_t last = x.n - 1;
     *d_at(y, last) = t_k;
@@ -41,6 +41,6 @@ qs_step_outcome TYPED(qs_dqds_plain)(const generators *old, scalar sigma, const 
         t[last * y.step] = t_k;
     for (int64_t i = 0; i < x.r; i++)
         h_at(y, last)[i] = h_at(x, last)[i];
-    outcome.broken = is_finite(t_k) ? -1 : last;
+    outcome.breakdown = is_finite(t_k) ? -1 : last;
     return outcome;
 }

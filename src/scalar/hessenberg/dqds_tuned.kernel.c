@@ -3,8 +3,11 @@
  * comrade matrix both.
  *
  * A step waits on the chain from one pivot d^_k to the next, so the products are grouped to keep all that
- * can be off that chain. */
+ * can be off that chain. It pays in the benchmark rows "roots by dqds" and "Chebyshev roots by dqds". */
 #include "scalar/hessenberg/dqds.h"
+
+/* Between these, squared moduli and their reciprocals stay far from underflow and overflow. */
+static const double smallest_square = 0x1p-900, largest_square = 0x1p900;
 
 /* sum + x y, two fused operations deep. */
 QS_INLINE scalar add_product(scalar sum, scalar x, scalar y) {
@@ -19,11 +22,12 @@ QS_INLINE scalar add_product(scalar sum, scalar x, scalar y) {
 QS_INLINE scalar over_pivot(scalar d, scalar pivot, scalar t, qs_step_outcome *sizes,
                             qs_step_outcome *squares) {
     const double square = squared_modulus(pivot), d_square = squared_modulus(d);
-    if (__builtin_expect(square > 0x1p-900 && d_square > 0x1p-900 && square + d_square < 0x1p900, 1) &&
-        QS_COMPLEX) {
+    const bool moderate =
+        square > smallest_square && d_square > smallest_square && square + d_square < largest_square;
+    if (__builtin_expect(moderate, 1) && QS_COMPLEX) {
         const double inverse = 1 / square;
         squares->growth = qs_larger(squares->growth, squared_modulus(t) * inverse);
-        squares->peak = qs_larger(squares->peak, square);
+        squares->largest_pivot = qs_larger(squares->largest_pivot, square);
         return times(d, conjugate(pivot)) * inverse;
     }
     note_pivot(sizes, t, pivot);
@@ -59,14 +63,14 @@ QS_INLINE qs_step_outcome step(generators x, scalar sigma, generators y, scalar 
         if (far && k + 1 < last)
             g_hat = add_product(g_at(x, k + 1)[r - 1], -times(s, g_hat), ratio);
         if (!isfinite(real_part(s_hat + h_hat) + imaginary_part(s_hat + h_hat)))
-            return (qs_step_outcome){.broken = k};
+            return (qs_step_outcome){.breakdown = k};
     }
     *d_at(y, last) = t_k;
     h_at(y, last)[r - 1] = h_at(x, last)[r - 1];
     if (t)
         t[last * y.step] = t_k;
     return (qs_step_outcome){is_finite(t_k) ? -1 : last, qs_larger(sizes.growth, sqrt(squares.growth)),
-                             qs_larger(sizes.peak, sqrt(squares.peak))};
+                             qs_larger(sizes.largest_pivot, sqrt(squares.largest_pivot))};
 }
 
 qs_step_outcome QS_KERNEL(TYPED(qs_dqds_step))(const generators *old, scalar sigma, const generators *new,

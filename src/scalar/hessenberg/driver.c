@@ -1,28 +1,35 @@
-/* The dqds iteration. The matrix is always LU + total I. Steps go from one set of factors to another, so that
- * one that breaks down or grows too much can be dropped and tried with another shift. */
-#include "core/memory.h"
+/* The dqds iteration. The matrix is always similar to LU + total I. A step takes the factors of UL - sigma I
+ * and adds sigma to the total. As that nears an eigenvalue the last s_k goes to zero, and the last row
+ * deflates with the value total + d_n. Steps go from one set of factors to another, so that one that breaks
+ * down or grows too much can be dropped and tried with another shift. */
 #include "scalar/hessenberg/iteration.h"
 
+/* Heuristics. They decide how many values dqds delivers and how soon; the caller checks those values. */
 enum {
-    STEPS_PER_VALUE = 30,   /* on average, before giving up */
-    LONGEST_STALL = 300,    /* steps without a deflation, before giving up */
-    EXCEPTIONAL_EVERY = 12, /* steps of a stall */
-    ATTEMPTS = 7,           /* at one step */
-    SURVEY_EVERY = 64,      /* steps between rescalings and searches for a split */
-    ROWS_PER_WINDOW_ROW = 20,
+    STEPS_PER_VALUE = 30,     /* on average, before giving up, as in EISPACK's QR iteration */
+    LONGEST_STALL = 300,      /* steps without a deflation, before giving up */
+    EXCEPTIONAL_EVERY = 12,   /* steps of a stall; four times as many for the paper's slower shifts */
+    ATTEMPTS = 7,             /* at one step */
+    SPLIT_EVERY = 64,         /* steps between rescalings and searches for a split, which cost a few steps */
+    ROWS_PER_WINDOW_ROW = 20, /* so that WINDOW_STEPS steps on a window cost less than half a step */
+    WINDOW_STEPS = 8,
+    SMALLEST_WINDOW = 4, /* fewer rows add little to Wilkinson's two */
     LARGEST_WINDOW = 64,
-    WINDOW_STEPS = 8
+    REPORT_EVERY = 16 /* deflations */
 };
 
-/* For deflation in the paper's setting, by default, and in a window. */
+/* For deflation: the paper's own, eight roundings by default, and in a window what is enough for a shift. */
 static const double paper_tolerance = 1e-12, tolerance = 0x1p-50, window_tolerance = 1e-6;
 
 /* Times sqrt(n): the cancellation in a pivot, or its size beside the first factors, that a step may have. */
 static const double usual_growth = 12;
 
+/* A rejected shift first moves by this part of the local scale, which keeps most of its effect. */
+static const double first_move = 0x1p-10;
+
 typedef struct {
     bool paper;
-    qs_stirring stirring;
+    qs_warmup warmup;
     generators factors, spare; /* all n rows; they share b */
     generators window[2];
     qs_dqds_work work;
@@ -31,7 +38,7 @@ typedef struct {
     double scale;   /* of the first factors */
     scalar *totals; /* `total` and `first` of each part that waits above, at its last row */
     int64_t *firsts;
-    int64_t steps, stall, surveyed;
+    int64_t steps, stall, last_split;
 } iteration;
 
 static generators active(const iteration *it) {
@@ -60,7 +67,7 @@ static scalar wilkinson_shift(generators x) {
 static scalar window_shift(iteration *it, generators x) {
     const int64_t rows = qs_min(x.n / ROWS_PER_WINDOW_ROW, LARGEST_WINDOW);
     const scalar first = wilkinson_shift(x);
-    if (rows < 4)
+    if (rows < SMALLEST_WINDOW)
         return first;
     generators from = generators_part(x, x.n - rows, x.n);
     scalar total = 0, shift = first;
@@ -68,7 +75,7 @@ static scalar window_shift(iteration *it, generators x) {
         generators to = it->window[i & 1];
         to.n = rows;
         to.b = from.b;
-        if (QS_DISPATCH(qs_dqds_step_z)(&from, shift, &to, NULL, it->work.states).broken >= 0)
+        if (QS_DISPATCH(qs_dqds_step_z)(&from, shift, &to, NULL, it->work.states).breakdown >= 0)
             return first;
         from = to;
         total += shift;
@@ -79,31 +86,26 @@ static scalar window_shift(iteration *it, generators x) {
     return total + shift;
 }
 
-/* A reproducible point of the unit square. */
-static scalar random_point(const iteration *it) {
-    return qs_complex(qs_noise(2 * (uint64_t)it->steps), qs_noise(2 * (uint64_t)it->steps + 1));
-}
-
-/* A measure for moving a shift: the size of the last two rows, but not so much as to drown the last. */
+/* A measure for moving a shift: the size of the last two rows, but not so much as to swamp the last. */
 static double local_scale(const iteration *it, generators x) {
     const double last = magnitude(x.d[x.n - 1]), above = magnitude(x.d[x.n - 2]);
     const double value = last + magnitude(it->total);
     return last + (value > 0 ? fmin(above, value) : above + magnitude(coupling(x, x.n - 2)));
 }
 
-/* The golden angle keeps any number of these evenly spread. */
-static scalar stirring_point(const iteration *it, int64_t index) {
-    const double angle = 1.287 + M_PI * (3 - sqrt(5)) * (double)index;
-    return qs_complex(it->stirring.real_axis * cos(angle), it->stirring.imaginary_axis * sin(angle));
+/* The golden angle keeps any number of these evenly spread. The first lies off both axes. */
+static scalar warmup_shift(const iteration *it, int64_t index) {
+    const double angle = 1.287 + QS_GOLDEN_ANGLE * (double)index;
+    return qs_complex(it->warmup.real_axis * cos(angle), it->warmup.imaginary_axis * sin(angle));
 }
 
 /* The paper's shift is the last diagonal entry of UL. A stall gets a random one now and then. */
 static scalar choose_shift(iteration *it, generators x) {
-    if (it->steps < it->stirring.steps)
-        return stirring_point(it, it->steps + 1) - it->total;
+    if (it->steps < it->warmup.steps)
+        return warmup_shift(it, it->steps + 1) - it->total;
     const int64_t patience = it->paper ? 4 * EXCEPTIONAL_EVERY : EXCEPTIONAL_EVERY;
     if (it->stall % patience == patience - 1)
-        return x.d[x.n - 1] + local_scale(it, x) * random_point(it) / 2;
+        return x.d[x.n - 1] + local_scale(it, x) * qs_random_point(it->steps) / 2;
     return it->paper ? x.d[x.n - 1] : window_shift(it, x);
 }
 
@@ -112,23 +114,23 @@ static bool advance(iteration *it) {
     const generators x = active(it), to = generators_part(it->spare, it->first, it->end);
     const scalar wanted = choose_shift(it, x);
     double limit = it->paper ? INFINITY : usual_growth * sqrt((double)it->factors.n),
-           distance = 0x1p-10 * local_scale(it, x);
+           distance = first_move * local_scale(it, x);
     const double scale = it->scale + magnitude(it->total);
     scalar shift = wanted;
     for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
         const qs_step_outcome outcome = QS_DISPATCH(qs_dqds_step_z)(&x, shift, &to, NULL, it->work.states);
         it->steps++;
-        if (outcome.broken < 0 && qs_larger(outcome.growth, outcome.peak / scale) <= limit) {
+        if (outcome.breakdown < 0 && qs_larger(outcome.growth, outcome.largest_pivot / scale) <= limit) {
             const generators old = it->factors;
             it->factors = it->spare;
             it->spare = old;
             it->total += shift;
-            it->stall += it->steps > it->stirring.steps;
+            it->stall += it->steps > it->warmup.steps;
             return true;
         }
-        if (outcome.broken >= 0)
+        if (outcome.breakdown >= 0)
             qs_factors_rescale(x, it->work);
-        shift = wanted + distance * random_point(it);
+        shift = wanted + distance * qs_random_point(it->steps);
         distance = fmin(8 * distance, local_scale(it, x) + magnitude(wanted));
         limit *= 3 * (attempt + 1);
     }
@@ -136,9 +138,9 @@ static bool advance(iteration *it) {
 }
 
 /* Rescales the factors, and sets aside the rows above a negligible s_k, in both sets of factors. */
-static void survey(iteration *it) {
+static void rescale_and_split(iteration *it) {
     const generators x = active(it);
-    it->surveyed = it->steps;
+    it->last_split = it->steps;
     qs_factors_rescale(x, it->work);
     const int64_t k = qs_find_split(x, it->total, it->work);
     if (k < 0)
@@ -167,7 +169,7 @@ static scalar take_value(iteration *it) {
     if (--it->end == it->first && it->end > 0) {
         it->total = it->totals[it->end - 1];
         it->first = it->firsts[it->end - 1];
-        it->surveyed = -SURVEY_EVERY;
+        it->last_split = -SPLIT_EVERY;
     }
     return value;
 }
@@ -181,10 +183,10 @@ static qsep_status iterate(iteration *it, qs_progress progress, scalar *values, 
             values[n - 1 - it->end] = value;
             *found += is_finite(value) && *found == n - 1 - it->end;
             const double left = (double)it->end / (double)n;
-            if (it->end % 16 == 0)
+            if (it->end % REPORT_EVERY == 0)
                 QS_TRY(qs_progress_report(progress, 1 - left * left, error));
-        } else if (!it->paper && it->steps - it->surveyed >= SURVEY_EVERY) {
-            survey(it);
+        } else if (!it->paper && it->steps - it->last_split >= SPLIT_EVERY) {
+            rescale_and_split(it);
         } else if (!advance(it)) {
             break;
         }
@@ -201,12 +203,11 @@ static double largest_pivots(generators x) {
     return largest;
 }
 
-/* Takes the arrays of n rows from a pool. Without `own_b` the caller points b somewhere. */
-static generators carve(scalar **pool, const qs_hessenberg_arrays *matrix, int64_t n, bool own_b) {
-    const int64_t r = matrix->order;
-    scalar *s = *pool, *d = s + n, *g = d + n, *h = g + n * r, *b = h + n * r;
-    *pool = b + (own_b && matrix->form == QSEP_HESSENBERG_GENERAL ? n * r * r : 0);
-    return generators_of(&(qs_hessenberg_arrays){QSEP_COMPLEX, matrix->form, n, r, s, d, g, b, h});
+/* Takes the arrays of n rows from a pool. */
+static generators take(scalar **pool, const qs_hessenberg_arrays *matrix, int64_t n) {
+    const qs_hessenberg_arrays arrays = arrays_in(*pool, matrix->form, n, matrix->order);
+    *pool += generators_length(matrix->form, n, matrix->order);
+    return generators_of(&arrays);
 }
 
 static void load(qsep_type type, const void *from, int64_t first, int64_t end, scalar *to) {
@@ -229,7 +230,7 @@ static qsep_status run(const qs_hessenberg_arrays *matrix, qs_dqds_options optio
                        scalar *values, qs_dqds_result *result, qsep_error *error) {
     load_matrix(matrix, it->spare);
     qsep_status status = QSEP_OK;
-    it->total = stirring_point(it, 0);
+    it->total = warmup_shift(it, 0);
     if (qs_first_factors(it->spare, options.paper, it->factors, &it->total, it->work)) {
         if (options.paper && !options.no_balancing)
             qs_factors_balance(it->factors);
@@ -250,27 +251,26 @@ static qsep_status run(const qs_hessenberg_arrays *matrix, qs_dqds_options optio
 
 qsep_status qs_dqds_eigenvalues(const qs_hessenberg_arrays *matrix, qs_dqds_options options,
                                 qsep_complex *values, qs_dqds_result *result, qsep_error *error) {
-    const int64_t n = matrix->n, r = matrix->order, window = qs_min(n, LARGEST_WINDOW);
+    const int64_t n = matrix->n, r = matrix->order, window = qs_min(n / ROWS_PER_WINDOW_ROW, LARGEST_WINDOW);
     *result = (qs_dqds_result){0, 0};
     if (n == 0)
         return QSEP_OK;
-    const int64_t transitions = matrix->form == QSEP_HESSENBERG_GENERAL ? 2 * r * r : 0;
-    scalar *const numbers = qs_alloc_zero(
-        qs_size_add(qs_size_mul(n, 5 + 4 * r + transitions), window * (4 + 4 * r) + 2 * r), sizeof(scalar));
+    const int64_t length = generators_length(matrix->form, 2 * (n + window), r);
+    scalar *const numbers = qs_alloc_zero(qs_size_add(length, n + 2 * r), sizeof(scalar));
     double *const sizes = qs_alloc(qs_size_mul(n + 2, r), sizeof(double));
     int64_t *const integers = qs_alloc(n + 2 * r, sizeof(int64_t));
     qsep_status status;
     if (numbers && sizes && integers) {
         iteration it = {.paper = options.paper,
-                        .stirring = options.stirring,
+                        .warmup = options.warmup,
                         .end = n,
                         .firsts = integers,
-                        .surveyed = -SURVEY_EVERY};
+                        .last_split = -SPLIT_EVERY};
         scalar *pool = numbers;
-        it.factors = carve(&pool, matrix, n, true);
-        it.spare = carve(&pool, matrix, n, true);
-        it.window[0] = carve(&pool, matrix, window, false);
-        it.window[1] = carve(&pool, matrix, window, false);
+        it.factors = take(&pool, matrix, n);
+        it.spare = take(&pool, matrix, n);
+        it.window[0] = take(&pool, matrix, window);
+        it.window[1] = take(&pool, matrix, window);
         it.totals = pool;
         it.work = (qs_dqds_work){pool + n, sizes, integers + n};
         const qs_fpmode mode = qs_fpmode_exact();

@@ -1,7 +1,8 @@
-/* All eigenvalues of a Hessenberg matrix by dqds alone: estimates, for a refinement to finish and judge. */
+/* All eigenvalues of a Hessenberg matrix by dqds alone: estimates, for a refinement to finish and check. */
 #ifndef QS_HESSENBERG_DRIVER_H
 #define QS_HESSENBERG_DRIVER_H
 
+#include "core/number.h"
 #include "core/progress.h"
 
 #include <qsep/hessenberg.h>
@@ -22,7 +23,14 @@ typedef struct {
 typedef struct {
     int64_t steps;
     double real_axis, imaginary_axis;
-} qs_stirring;
+} qs_warmup;
+
+#define QS_GOLDEN_ANGLE (M_PI * (3 - sqrt(5)))
+
+/* A reproducible point of the square with corners -1 - i and 1 + i. */
+static inline qsep_complex qs_random_point(int64_t index) {
+    return qs_complex(qs_noise(2 * (uint64_t)index), qs_noise(2 * (uint64_t)index + 1));
+}
 
 /* Zero is the default of every field. */
 typedef struct {
@@ -31,7 +39,7 @@ typedef struct {
     bool paper;
     bool no_balancing; /* only the paper's deflation test depends on a diagonal similarity */
     qs_progress progress;
-    qs_stirring stirring;
+    qs_warmup warmup;
 } qs_dqds_options;
 
 typedef struct {

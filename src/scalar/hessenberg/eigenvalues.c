@@ -1,8 +1,9 @@
-/* The public eigenvalue call: estimates by dqds, which the block solver's refinement finishes and judges. */
+/* The public eigenvalue call: estimates by dqds, which the block solver's refinement finishes and checks. */
 #include "block/eigen/refine.h"
-#include "core/number.h"
+#include "core/exponent.h"
 #include "scalar/hessenberg/handle.h"
 
+/* Its rough part of the time, for reports of progress. */
 static const double share_of_dqds = 0.7;
 
 static int report_refinement(double fraction, void *context) {
@@ -22,7 +23,7 @@ static qsep_status estimate(const qsep_hessenberg *matrix, const qsep_hessenberg
         qs_dqds_eigenvalues(options->paper ? &matrix->given : &matrix->working, dqds, values, result, error);
     const int exponent = options->paper ? 0 : matrix->block->exponent;
     for (int64_t k = 0; status == QSEP_OK && exponent != 0 && k < result->found; k++)
-        values[k] = qs_complex(ldexp(creal(values[k]), exponent), ldexp(cimag(values[k]), exponent));
+        values[k] = qs_scale_complex(values[k], exponent);
     qs_fpmode_set(mode);
     return status;
 }

@@ -3,6 +3,7 @@
  * Inside a block the upper state has the block's outgoing state in its first u places, and in place u + j - 1
  * what has gathered for the block's column j > 0. */
 #include "block/matrix/sweep.h"
+#include "block/solve/check.h"
 #include "scalar/hessenberg/generators.h"
 #include "scalar/hessenberg/handle.h"
 
@@ -70,7 +71,7 @@ static qsep_status check_nothing_lost(const qsep_matrix *source, const qsep_matr
     QS_TRY(TYPED(qsep_matrix_multiply)(source, QSEP_NO_TRANSPOSE, 1, probe, n, whole, n, error));
     QS_TRY(TYPED(qsep_matrix_multiply)(part, QSEP_NO_TRANSPOSE, 1, probe, n, kept, n, error));
     const double scale = qs_larger(source->magnitude * size, largest_magnitude(n, whole));
-    const double limit = (64 + 8 * sqrt((double)n)) * QS_ROUNDOFF * scale;
+    const double limit = 2 * qs_solve_tolerance(n) * scale; /* the rounding of two products */
     for (int64_t i = 0; i < n; i++)
         if (magnitude(whole[i] - kept[i]) > limit)
             return qs_fail_at(error, QSEP_INVALID_ARGUMENT, "source", qs_at_entry(i, -1),
@@ -84,13 +85,13 @@ qsep_status TYPED(qs_hessenberg_extract)(const qsep_matrix *source, qsep_hessenb
                                          qsep_error *error) {
     const int64_t n = source->size, widest = qs_widest(source);
     const int64_t r = source->layout.upper_order + qs_max(source->layout.block_size - 1, 0);
-    const int64_t length = qs_size_mul(n, 2 + 2 * r + r * r), spare = 3 * n + 2 * widest * (widest + 1);
+    const int64_t length = generators_length(QSEP_HESSENBERG_GENERAL, n, r);
+    const int64_t spare = 3 * n + 2 * widest * (widest + 1);
     QS_TRY(qs_check_memory("the Hessenberg generators", 2 * (double)length * sizeof(scalar), error));
     scalar *s = qs_alloc_zero(qs_size_add(length, spare), sizeof *s);
     if (!s)
         return qs_no_memory(error);
-    scalar *d = s + n, *g = d + n, *h = g + n * r, *b = h + n * r;
-    const qs_hessenberg_arrays arrays = {SCALAR_TYPE, QSEP_HESSENBERG_GENERAL, n, r, s, d, g, b, h};
+    const qs_hessenberg_arrays arrays = arrays_in(s, QSEP_HESSENBERG_GENERAL, n, r);
     fill(source, generators_of(&arrays), s + length);
     qsep_status status = TYPED(qs_hessenberg_make)(arrays, QSEP_COPY, matrix, error);
     if (status == QSEP_NOT_FINITE)

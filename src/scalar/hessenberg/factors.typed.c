@@ -76,10 +76,10 @@ static int64_t step_in_place(generators x, bool reversed, scalar shift, scalar *
         x = generators_reversed(x);
     scalar *slots = work + 2 * x.r;
     const generators nowhere = {x.form, x.n, x.r, slots, slots + 1, slots + 2, x.b, slots + 2 + x.r, 0};
-    const int64_t row = QS_DISPATCH(TYPED(qs_dqds_step))(&x, shift, &nowhere, NULL, work).broken;
+    const int64_t row = QS_DISPATCH(TYPED(qs_dqds_step))(&x, shift, &nowhere, NULL, work).breakdown;
     if (row >= 0)
         return reversed ? x.n - 1 - row : row;
-    return QS_DISPATCH(TYPED(qs_dqds_step))(&x, shift, &x, t && reversed ? t + x.n - 1 : t, work).broken;
+    return QS_DISPATCH(TYPED(qs_dqds_step))(&x, shift, &x, t && reversed ? t + x.n - 1 : t, work).breakdown;
 }
 
 qsep_status TYPED(qsep_hessenberg_dqds)(const qsep_hessenberg_layout *layout, qsep_direction direction,

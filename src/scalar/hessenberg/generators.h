@@ -2,6 +2,7 @@
 #ifndef QS_HESSENBERG_GENERATORS_H
 #define QS_HESSENBERG_GENERATORS_H
 
+#include "core/memory.h"
 #include "core/scalar.h"
 #include "scalar/hessenberg/driver.h"
 
@@ -25,6 +26,15 @@ QS_INLINE generators generators_of(const qs_hessenberg_arrays *x) {
                         (scalar *)b, (scalar *)x->h, 1};
 }
 
+/* The scalars in all arrays of n rows, and those arrays one after another in a block of that length. */
+QS_INLINE int64_t generators_length(qsep_hessenberg_form form, int64_t n, int64_t r) {
+    return qs_size_mul(n, 2 + 2 * r + (form == QSEP_HESSENBERG_GENERAL ? r * r : 0));
+}
+QS_INLINE qs_hessenberg_arrays arrays_in(const scalar *s, qsep_hessenberg_form form, int64_t n, int64_t r) {
+    const scalar *d = s + n, *g = d + n, *h = g + n * r, *b = h + n * r;
+    return (qs_hessenberg_arrays){SCALAR_TYPE, form, n, r, s, d, g, b, h};
+}
+
 QS_INLINE scalar *s_at(generators x, int64_t k) {
     return x.s + k * x.step;
 }
@@ -46,15 +56,13 @@ QS_INLINE scalar *b_at(generators x, int64_t k, int64_t i, int64_t j) {
 
 /* Rows and columns first <= k < end. */
 QS_INLINE generators generators_part(generators x, int64_t first, int64_t end) {
-    return (generators){x.form,
-                        end - first,
-                        x.r,
-                        s_at(x, first),
-                        d_at(x, first),
-                        g_at(x, first),
-                        b_at(x, first, 0, 0),
-                        h_at(x, first),
-                        x.step};
+    x.n = end - first;
+    x.s = s_at(x, first);
+    x.d = d_at(x, first);
+    x.g = g_at(x, first);
+    x.b = b_at(x, first, 0, 0);
+    x.h = h_at(x, first);
+    return x;
 }
 
 /* J X^T J, where J reverses the rows, on the same arrays: g and h change places. n is at least 2. */

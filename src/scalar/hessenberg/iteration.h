@@ -30,7 +30,7 @@ bool qs_first_factors(generators x, bool paper, generators factors, scalar *shif
  * ratio of a pivot's update to an earlier pivot, or infinity after a breakdown. */
 double qs_scaled_lu(generators x, scalar shift, bool rescale, qs_dqds_work work);
 
-/* Whether the last row has come loose, with `total` the sum of the shifts so far. */
+/* Whether the last row deflates, with `total` the sum of the shifts so far. */
 bool qs_last_row_deflates(generators x, scalar total, double tolerance, qs_dqds_work work);
 
 /* The last k for which s_k is negligible, or -1. */

@@ -1,5 +1,6 @@
 /* dqds on positive tridiagonal factors (Fernando and Parlett). While the shifts stay below the smallest
- * eigenvalue every number stays positive, and each step moves each eigenvalue by a few relative roundings. */
+ * eigenvalue every number stays positive, and each step moves each eigenvalue by a few relative roundings.
+ * That accuracy needs a step of its own, which subtracts only the shift and lets no ratio underflow. */
 #include "core/doubled.h"
 #include "core/memory.h"
 #include "core/progress.h"
@@ -10,7 +11,20 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { TOP_EXPONENT = 1000, STEPS_PER_VALUE = 200 };
+enum {
+    TOP_EXPONENT = 1000,   /* of the largest entry once scaled, which leaves the small ones most room */
+    STEPS_PER_VALUE = 200, /* before giving up: many times what Laguerre's shifts need */
+    REPORT_EVERY = 64      /* deflations */
+};
+
+/* A ratio between this and its reciprocal is a normal number. */
+static const double largest_ratio = 0x1p1000;
+
+/* The array is reversed if its last d is this many times its first, as in dlasq2. */
+static const double reversal_bias = 1.5;
+
+/* A shift that rounding has made too large is first lowered by this factor, then halved, then dropped. */
+static const double first_retreat = 1 - 0x1p-20;
 
 /* An s_k this far below an eigenvalue moves it by a rounding at most. */
 static const double negligible = QS_ROUNDOFF * QS_ROUNDOFF;
@@ -63,7 +77,7 @@ static bool step(int64_t n, const row *x, double sigma, double total, row *y, in
             continue;
         }
         const double d_hat = t + s, ratio = d / d_hat;
-        if (ratio > 0x1p-1000 && ratio < 0x1p1000) {
+        if (ratio > 1 / largest_ratio && ratio < largest_ratio) {
             y[k] = (row){s * ratio, d_hat};
             t = t * ratio - sigma;
         } else {
@@ -76,8 +90,8 @@ static bool step(int64_t n, const row *x, double sigma, double total, row *y, in
 }
 
 /* The iteration is quickest with the small entries last. */
-static void turn_if_ascending(int64_t n, row *x) {
-    if (!(1.5 * x[0].d < x[n - 1].d))
+static void reverse_if_ascending(int64_t n, row *x) {
+    if (!(reversal_bias * x[0].d < x[n - 1].d))
         return;
     for (int64_t i = 0, j = n - 1; i < j; i++, j--) {
         const row top = x[i];
@@ -106,7 +120,7 @@ static void advance(iteration *it) {
         it->steps++;
         if (step(n, x, sigma, p->total.hi, it->spare, &split))
             break;
-        sigma *= attempt == 0 ? 1 - 0x1p-20 : 0.5;
+        sigma *= attempt == 0 ? first_retreat : 0.5;
     }
     memcpy(x, it->spare, (size_t)n * sizeof *x);
     p->total = doubled_plus_d(p->total, sigma);
@@ -114,20 +128,20 @@ static void advance(iteration *it) {
         p[1] = *p;
         p[1].first = p->end = p->first + split + 1;
         it->waiting++;
-        turn_if_ascending(n - split - 1, x + split + 1);
+        reverse_if_ascending(n - split - 1, x + split + 1);
     }
 }
 
 static qsep_status iterate(iteration *it, int64_t n, qs_progress progress, double *values,
                            qsep_error *error) {
-    turn_if_ascending(n, it->rows);
+    reverse_if_ascending(n, it->rows);
     while (it->waiting > 0) {
         part *p = it->parts + it->waiting - 1;
         const row *last = it->rows + p->end - 1;
         if (p->end - p->first == 1 || last[-1].s <= negligible * (p->total.hi + last->d)) {
             values[--p->end] = p->total.hi + (p->total.lo + last->d);
             const double left = (double)p->end / (double)n;
-            if (p->end % 64 == 0)
+            if (p->end % REPORT_EVERY == 0)
                 QS_TRY(qs_progress_report(progress, 1 - left * left, error));
             it->waiting -= p->end == p->first;
         } else if (it->steps < STEPS_PER_VALUE * n) {

@@ -1,9 +1,10 @@
 /* Changes of scale by powers of two, which are exact, and the LU factorization that needs them. */
-#include "core/memory.h"
+#include "core/exponent.h"
 #include "scalar/hessenberg/iteration.h"
 
 #include <string.h>
 
+/* The exponent of zero: below every other, and safe to add to. */
 enum { NO_EXPONENT = -(1 << 30) };
 
 void qs_generators_copy(generators to, generators from) {
@@ -16,7 +17,7 @@ void qs_generators_copy(generators to, generators from) {
         memcpy(to.b, from.b, n * slot * (size_t)from.r);
 }
 
-/* ilogb and ldexp, without a call in the usual case. */
+/* ilogb, without a call in the usual case. */
 static inline int64_t exponent_of(scalar x) {
     const double size = magnitude(x);
     int64_t bits;
@@ -25,14 +26,7 @@ static inline int64_t exponent_of(scalar x) {
 }
 
 static inline void scale_by(scalar *x, int64_t exponent) {
-    if (exponent < -1000 || exponent > 1000) {
-        *x = times_power_of_two(*x, (int)qs_max(-4000, qs_min(exponent, 4000)));
-        return;
-    }
-    const int64_t bits = (exponent + 1023) << 52;
-    double factor;
-    memcpy(&factor, &bits, sizeof factor);
-    *x *= factor;
+    *x = qs_scale_complex(*x, exponent);
 }
 
 /* One pass that gives entry (k + 1, k) of LU the size of entry (k, k + 1) of U, which has the rows above

@@ -38,7 +38,7 @@ qs_step qs_basis_step(const qsep_basis *basis, int64_t k) {
 }
 
 static qsep_status check_finite(const char *name, int64_t k, qsep_complex x, qsep_error *error) {
-    if (isfinite(creal(x)) && isfinite(cimag(x)))
+    if (is_finite(x))
         return QSEP_OK;
     return qs_fail_at(error, QSEP_NOT_FINITE, name, qs_at_entry(k, -1), "%s[%lld] is not finite", name,
                       (long long)k);
@@ -75,7 +75,7 @@ static qsep_status check_step(const qsep_basis *basis, int64_t k, qsep_error *er
 static qsep_status check_reflection(const qsep_basis *basis, int64_t k, qsep_error *error) {
     QS_REQUIRE(basis->reflection, error);
     QS_TRY(check_finite("basis->reflection", k, basis->reflection[k], error));
-    if (qs_modulus(basis->reflection[k]) > 1 + 8 * QS_ROUNDOFF)
+    if (modulus(basis->reflection[k]) > QS_ROUND_UP)
         return qs_fail_at(error, QSEP_INVALID_ARGUMENT, "basis->reflection", qs_at_entry(k, -1),
                           "reflection coefficient %lld has a modulus above 1", (long long)k);
     return QSEP_OK;

@@ -1,20 +1,24 @@
 /* Estimates of the roots by dqds. An LR iteration can deflate numbers that are no eigenvalues, so each run is
- * judged on the polynomial, and a poor one is repeated with other first steps. */
-#include "core/memory.h"
+ * checked on the polynomial, and a poor one is repeated with other first steps. */
 #include "scalar/polynomial/evaluate.h"
 #include "scalar/polynomial/solve.h"
 
 #include <string.h>
 
-/* A value's loss is the lesser of its forward and its backward error, in roundings. */
+/* A value's loss is the lesser of its forward and its backward error, in roundings. Up to an error of 2^-20
+ * a step or two of the refinement finish it. */
 static const double largest_loss = 0x1p33;
+
+/* Without refinement a run is repeated above the loss of a good one: this up to degree 1000, then like n^2.
+ */
+static const double good_loss = 0x1p19;
 
 typedef struct {
     int64_t delivered; /* values whose loss is at most that */
     double worst_loss;
 } quality;
 
-static quality judge(qs_solver *s, int64_t deflated) {
+static quality assess(qs_solver *s, int64_t deflated) {
     quality q = {0, deflated < s->zeros.count ? INFINITY : 0};
     for (int64_t i = 0; i < deflated; i++)
         s->indices[i] = i;
@@ -25,7 +29,7 @@ static quality judge(qs_solver *s, int64_t deflated) {
         for (int k = 0; k < batch.count; k++) {
             const double noise =
                 qs_larger(batch.noise[k] / 4, qs_full_accuracy(s->p, s->zeros.values[first + k]));
-            const double loss = qs_modulus(qs_complex(batch.newton_re[k], batch.newton_im[k])) / noise;
+            const double loss = modulus(qs_complex(batch.newton_re[k], batch.newton_im[k])) / noise;
             q.delivered += loss <= largest_loss;
             q.worst_loss = isnan(loss) ? INFINITY : qs_larger(q.worst_loss, loss);
         }
@@ -35,38 +39,39 @@ static quality judge(qs_solver *s, int64_t deflated) {
 }
 
 /* Along the basis's interval or circle; for the monomials, the circle of the median root. */
-static qs_stirring stirring_of(const qs_polynomial *p, int64_t steps) {
+static qs_warmup warmup_of(const qs_polynomial *p, int64_t steps) {
     if (p->form != FORM_MONOMIAL)
-        return (qs_stirring){steps, 1, p->form == FORM_SZEGO ? 1 : 1 / (double)p->degree};
+        return (qs_warmup){steps, 1, p->form == FORM_SZEGO ? 1 : 1 / (double)p->degree};
     const int64_t *corner = p->corners;
     while (2 * corner[1] < p->degree)
         corner++;
     const double radius = exp2(qs_edge_radius(p->height, corner[0], corner[1]));
-    return (qs_stirring){steps, radius, radius};
+    return (qs_warmup){steps, radius, radius};
 }
 
-static qsep_status run(qs_solver *s, const qs_hessenberg_arrays *matrix, qs_stirring stirring,
+static qsep_status run(qs_solver *s, const qs_hessenberg_arrays *matrix, qs_warmup warmup,
                        qs_progress progress, quality *q, qsep_error *error) {
-    const qs_dqds_options options = {s->options->paper, s->options->no_balancing, progress, stirring};
+    const qs_dqds_options options = {s->options->paper, s->options->no_balancing, progress, warmup};
     qs_dqds_result result;
     QS_TRY(qs_dqds_eigenvalues(matrix, options, s->zeros.values, &result, error));
     s->report->dqds_steps += result.steps;
-    *q = judge(s, result.found);
+    *q = assess(s, result.found);
     return QSEP_OK;
 }
 
-/* The nodes, not yet in use, keep the best values so far. */
+/* The nodes, not yet in use, keep the best values so far. The first repetition has a warm-up for short
+ * runs of equal coefficients, and the second one that is longer than any run. */
 static qsep_status best_of_runs(qs_solver *s, const qs_hessenberg_arrays *matrix, qs_progress progress,
                                 quality *best, qsep_error *error) {
-    const int64_t n = s->zeros.count, stirring_steps[] = {24 + n / 16, 8 + n + n / 8};
-    const double usual_loss = 0x1p19 * qs_larger(1, (double)n * (double)n * 1e-6);
+    const int64_t n = s->zeros.count, warmup_steps[] = {24 + n / 16, 8 + n + n / 8};
+    const double usual_loss = good_loss * qs_larger(1, (double)n * (double)n * 1e-6);
     const double enough[] = {s->options->no_refine ? usual_loss : largest_loss, largest_loss};
     const size_t bytes = (size_t)n * sizeof *s->zeros.values;
-    QS_TRY(run(s, matrix, (qs_stirring){0}, qs_progress_stage(progress, 0, 0.9), best, error));
+    QS_TRY(run(s, matrix, (qs_warmup){0}, qs_progress_stage(progress, 0, 0.9), best, error));
     for (int i = 0; i < 2 && !s->options->paper && best->worst_loss > enough[i]; i++) {
         quality q;
         memcpy(s->nodes, s->zeros.values, bytes);
-        QS_TRY(run(s, matrix, stirring_of(s->p, stirring_steps[i]),
+        QS_TRY(run(s, matrix, warmup_of(s->p, warmup_steps[i]),
                    qs_progress_stage(progress, 0.9 + 0.05 * i, 0.95 + 0.05 * i), &q, error));
         if (q.delivered > best->delivered ||
             (q.delivered == best->delivered && q.worst_loss < best->worst_loss))

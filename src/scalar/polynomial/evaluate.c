@@ -1,6 +1,10 @@
 /* Picks the kernel: the fast ones where they are in range, and the wide one elsewhere. */
 #include "scalar/polynomial/evaluate.h"
 
+/* In error bounds of the wide kernel: what counts as noise, and a perturbation of modulus 2, off both axes,
+ * with the noise that is small beside it. */
+static const double doubled_noise = 4, perturbation[2] = {1.2, 1.6}, perturbed_noise = 0.5;
+
 static void pad(qs_batch *batch) {
     for (int i = batch->count; i < QS_BATCH; i++) {
         batch->re[i] = batch->re[batch->count - 1];
@@ -40,13 +44,13 @@ static int redo(const qs_polynomial *p, const qs_batch *batch, const double *mar
 /* The correction from entry i of the values, which counts as noise below `multiple` times their error. */
 static void set_correction(const qs_values *values, int i, double multiple, qs_batch *batch, int at) {
     const qsep_complex value = qs_complex(values->re[i], values->im[i]);
-    const qsep_complex slope = qs_complex(values->slope_re[i], values->slope_im[i]);
+    const qsep_complex derivative = qs_complex(values->derivative_re[i], values->derivative_im[i]);
     const double noise = multiple * values->error[i];
-    const bool flat_zero = slope == 0 && qs_modulus(value) <= noise;
-    const qsep_complex newton = flat_zero ? 0 : value / slope * values->unit[i];
+    const bool multiple_root = derivative == 0 && modulus(value) <= noise;
+    const qsep_complex newton = multiple_root ? 0 : value / derivative * values->unit[i];
     batch->newton_re[at] = creal(newton);
     batch->newton_im[at] = cimag(newton);
-    batch->noise[at] = slope == 0 ? 0 : noise / qs_modulus(slope) * values->unit[i];
+    batch->noise[at] = derivative == 0 ? 0 : noise / modulus(derivative) * values->unit[i];
 }
 
 static void correct_all(const qs_polynomial *p, double multiple, qsep_complex offset, qs_batch *batch) {
@@ -60,11 +64,11 @@ static void correct_all(const qs_polynomial *p, double multiple, qsep_complex of
 }
 
 void qs_newton_doubled(void *polynomial, qs_batch *batch) {
-    correct_all(polynomial, 4, 0, batch);
+    correct_all(polynomial, doubled_noise, 0, batch);
 }
 
 void qs_newton_perturbed(void *polynomial, qs_batch *batch) {
-    correct_all(polynomial, 0.5, qs_complex(1.2, 1.6), batch);
+    correct_all(polynomial, perturbed_noise, qs_complex(perturbation[0], perturbation[1]), batch);
 }
 
 void qs_newton_plain(void *polynomial, qs_batch *batch) {

@@ -1,16 +1,19 @@
-/* Values of a scaled polynomial at a batch of points, one point in each lane. Subnormals may be flushed. */
+/* Values of a scaled polynomial at a batch of points, one point in each lane. Subnormals may be flushed.
+ *
+ * The wide kernel can do every job, and steps in where another is out of range. The plain and the compensated
+ * one pay in the benchmark rows "roots" and "Chebyshev roots". */
 #ifndef QS_POLYNOMIAL_EVALUATE_H
 #define QS_POLYNOMIAL_EVALUATE_H
 
-#include "core/dispatch.h"
+#include "core/complex_lanes.h"
 #include "scalar/polynomial/polynomial.h"
 #include "zeros/aberth.h"
 
-/* p = (re + i im) 2^exponent, within error * 2^exponent and one rounding, and p' = slope 2^exponent / unit.
- * The error is a rigorous bound: a small multiple of 2^-106 times the size of the partial sums. */
+/* p = (re + i im) 2^exponent, within error * 2^exponent and one rounding, and p' = derivative 2^exponent /
+ * unit. The error is a rigorous bound: a small multiple of 2^-106 times the size of the partial sums. */
 typedef struct {
     _Alignas(64) double re[QS_BATCH];
-    double im[QS_BATCH], error[QS_BATCH], slope_re[QS_BATCH], slope_im[QS_BATCH], unit[QS_BATCH];
+    double im[QS_BATCH], error[QS_BATCH], derivative_re[QS_BATCH], derivative_im[QS_BATCH], unit[QS_BATCH];
     int64_t exponent[QS_BATCH];
 } qs_values;
 
@@ -19,23 +22,35 @@ typedef struct {
 #define QS_SMALLEST_SUM 0x1p-850
 #define QS_LARGEST_SUM 0x1p950
 
+/* At least the sum rho of the semi-axes of the ellipse through z with foci -1 and 1, on which
+ * |T_k| <= rho^k and |U_k| <= (k + 1) rho^k. */
+QS_INLINE lanes ellipse_through(pairs z) {
+    const lanes axis = (lanes_sqrt(pairs_square((pairs){z.re - 1, z.im})) +
+                        lanes_sqrt(pairs_square((pairs){z.re + 1, z.im}))) *
+                       (0.5 + 0x1p-51);
+    return axis + lanes_sqrt((axis - 1) * (axis + 1));
+}
+
 /* The Newton correction and its noise in working precision. The noise is -1 at points out of range. */
 QS_DECLARE_KERNEL(void, qs_evaluate_plain, (const qs_polynomial *p, qs_batch *batch));
 
-/* The value, without the slope, for the monomial and Chebyshev forms. The error is -1 at points out of range.
- */
+/* The value alone, for the monomial and Chebyshev forms. The error is -1 at points out of range. */
 QS_DECLARE_KERNEL(void, qs_evaluate_compensated,
                   (const qs_polynomial *p, const qs_batch *batch, qs_values *values));
 
-/* Value and slope in doubled precision and with an exponent of their own, for any form and point. */
+/* Value and derivative in doubled precision and with an exponent of their own, for any form and point. */
 QS_DECLARE_KERNEL(void, qs_evaluate_wide, (const qs_polynomial *p, const qs_batch *batch, qs_values *values));
 
 /* The error of qs_evaluate_wide over the size of the partial sums. */
 #define QS_WIDE_ERROR 0x1p-99
 
+/* Nodes that are closer than this have no correction: the product of their distances could underflow. */
+#define QS_SMALLEST_DISTANCE 0x1p-960
+
 /* The products of z - nodes[j] over all j but own[lane], for each point z of the batch, into re, im and
  * exponent; and into `error` a lower bound on the distance to the nearest of those nodes. `own` ascends.
- * `extent` bounds the moduli of the nodes. A product is true to 4 n roundings if that distance is 2^-960. */
+ * `extent` bounds the moduli of the nodes. A product is true to 4 n roundings if that distance is at least
+ * QS_SMALLEST_DISTANCE. */
 QS_DECLARE_KERNEL(void, qs_node_products,
                   (int64_t n, const qsep_complex *nodes, double extent, const qs_batch *batch,
                    const int64_t *own, qs_values *products));

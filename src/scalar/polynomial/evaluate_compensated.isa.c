@@ -8,7 +8,7 @@
 
 /* With u = 2^-53, a step loses a small multiple of u^2 times this measure of its operands. */
 QS_INLINE lanes weight(doubled_z x) {
-    return times_plus(pairs_size(x.lo), lanes_all(0x1p53), pairs_size(x.hi));
+    return times_plus(pairs_size(x.lo), lanes_all(1 / QS_ROUNDOFF), pairs_size(x.hi));
 }
 
 QS_INLINE doubled_z add_coefficient(doubled_z x, qs_term c, bool real) {
@@ -19,18 +19,19 @@ QS_INLINE doubled_z add_coefficient(doubled_z x, qs_term c, bool real) {
 static void store(doubled_z sum, lanes size, double multiple, qs_values *values, int at) {
     const lane_mask in_range = (lane_mask)(size > QS_SMALLEST_SUM) & (lane_mask)(size < QS_LARGEST_SUM);
     pairs_store(values->re + at, values->im + at, pairs_add(sum.hi, sum.lo));
-    lanes_store(values->error + at, lanes_select(in_range, size * (multiple * 0x1p-106), lanes_all(-1)));
+    lanes_store(values->error + at,
+                lanes_select(in_range, size * (multiple * QS_ROUNDOFF * QS_ROUNDOFF), lanes_all(-1)));
     exponents_store(values->exponent + at, (lane_mask){0});
 }
 
 /* A step adds six numbers of size 3 u (sqrt(2) |z| weight + |c|) in all, so it loses under 32 u^2 of that. */
 QS_INLINE void horner(const qs_polynomial *p, pairs z, bool real, qs_values *values, int at) {
-    const lanes modulus = pairs_modulus(z);
+    const lanes radius = pairs_modulus(z);
     doubled_z sum = {0};
     lanes size = {0};
     for (int64_t k = p->degree; k >= 0; k--) {
         sum = add_coefficient(doubled_times_z(z, sum), p->terms[k], real);
-        size = times_plus(size, modulus, weight(sum) + p->terms[k].size);
+        size = times_plus(size, radius, weight(sum) + p->terms[k].size);
     }
     store(sum, size, 32, values, at);
 }

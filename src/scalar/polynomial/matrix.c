@@ -1,14 +1,7 @@
 /* The companion, comrade and fellow matrices. Row i writes x phi_k, for k = n - 1 - i, in the basis; in the
  * first row phi_n is replaced by the other terms of p. */
-#include "core/memory.h"
+#include "scalar/hessenberg/handle.h"
 #include "scalar/polynomial/polynomial.h"
-
-/* Complex generators in one block that starts at s. */
-typedef struct {
-    qsep_hessenberg_form form;
-    int64_t n, order, length;
-    qsep_complex *s, *d, *g, *h, *b;
-} generators;
 
 /* -c_k / (c_n a), where a is the leading coefficient of the last step. */
 static qsep_complex first_row(const qs_polynomial *p, int64_t k) {
@@ -18,7 +11,7 @@ static qsep_complex first_row(const qs_polynomial *p, int64_t k) {
 }
 
 /* x phi_k = (phi_{k+1} - b_k phi_k + c_k phi_{k-1}) / a_k */
-static void comrade_row(const qs_polynomial *p, int64_t k, generators *m, int64_t i) {
+static void comrade_row(const qs_polynomial *p, int64_t k, const generators *m, int64_t i) {
     const qs_step *const step = &p->steps[k];
     if (i > 0)
         m->s[i - 1] = 1 / step->a[0];
@@ -29,9 +22,9 @@ static void comrade_row(const qs_polynomial *p, int64_t k, generators *m, int64_
 
 /* x phi_k = phi_{k+1} - rho_k phi_k^*, and phi_k^* = conj(rho_{k-1}) phi_k + (1 - |rho_{k-1}|^2) phi_{k-1}^*,
  * where rho_{-1} = 1. */
-static void fellow_row(const qs_polynomial *p, int64_t k, generators *m, int64_t i) {
+static void fellow_row(const qs_polynomial *p, int64_t k, const generators *m, int64_t i) {
     const qsep_complex rho = p->reflection[k], before = k ? p->reflection[k - 1] : 1;
-    const double modulus = qs_modulus(before), remainder = (1 - modulus) * (1 + modulus);
+    const double remainder = (1 - modulus(before)) * (1 + modulus(before));
     m->d[i] = -rho * conj(before);
     m->g[2 * i] = -rho * remainder;
     m->h[2 * i] = conj(before);
@@ -39,36 +32,17 @@ static void fellow_row(const qs_polynomial *p, int64_t k, generators *m, int64_t
     m->b[4 * i + 3] = 1;
 }
 
-/* For a real polynomial the block then holds doubles, at the same indices. */
-static qs_hessenberg_arrays arrays_of(const generators *m, bool real) {
-    double *const s = (double *)m->s;
-    for (int64_t i = 0; real && i < m->length; i++)
-        s[i] = s[2 * i];
-    const int64_t parts = real ? 1 : 2;
-    return (qs_hessenberg_arrays){.type = real ? QSEP_REAL : QSEP_COMPLEX,
-                                  .form = m->form,
-                                  .n = m->n,
-                                  .order = m->order,
-                                  .s = s,
-                                  .d = s + parts * (m->d - m->s),
-                                  .g = s + parts * (m->g - m->s),
-                                  .h = s + parts * (m->h - m->s),
-                                  .b = m->form == QSEP_HESSENBERG_GENERAL ? s + parts * (m->b - m->s) : NULL};
-}
-
 qsep_status qs_polynomial_matrix(const qs_polynomial *p, qs_hessenberg_arrays *arrays, void **block) {
     const int64_t n = p->degree, r = p->form == FORM_MONOMIAL ? 1 : 2;
-    generators m = {.n = n, .order = r, .length = n * (2 + 2 * r + (p->form == FORM_SZEGO ? 4 : 0))};
-    m.form = p->steps ? QSEP_HESSENBERG_COMRADE
-             : r == 1 ? QSEP_HESSENBERG_COMPANION
-                      : QSEP_HESSENBERG_GENERAL;
-    *block = m.s = qs_alloc_zero(m.length, sizeof *m.s);
-    if (!m.s)
+    const qsep_hessenberg_form form = p->steps ? QSEP_HESSENBERG_COMRADE
+                                      : r == 1 ? QSEP_HESSENBERG_COMPANION
+                                               : QSEP_HESSENBERG_GENERAL;
+    const int64_t length = generators_length(form, n, r);
+    *block = qs_alloc_zero(length, sizeof(scalar));
+    if (!*block)
         return QSEP_NO_MEMORY;
-    m.d = m.s + n;
-    m.g = m.d + n;
-    m.h = m.g + r * n;
-    m.b = m.h + r * n;
+    *arrays = arrays_in(*block, form, n, r);
+    const generators m = generators_of(arrays);
     for (int64_t i = 0, k = n - 1; i < n; i++, k--) {
         m.s[i] = 1;
         m.h[r * i + r - 1] = first_row(p, k);
@@ -79,21 +53,18 @@ qsep_status qs_polynomial_matrix(const qs_polynomial *p, qs_hessenberg_arrays *a
     }
     m.g[r - 1] = 1;
     m.d[0] += m.h[r - 1];
-    for (int64_t i = 0; i < m.length; i++)
-        if (!isfinite(creal(m.s[i])) || !isfinite(cimag(m.s[i])))
+    for (int64_t i = 0; i < length; i++)
+        if (!is_finite(m.s[i]))
             return QSEP_OUT_OF_RANGE;
-    *arrays = arrays_of(&m, p->real);
     return QSEP_OK;
 }
 
-static qsep_status make_handle(const qs_hessenberg_arrays *m, qsep_hessenberg **matrix, qsep_error *error) {
-    const qsep_hessenberg_layout layout = {sizeof layout, m->n, m->order, m->form};
-    if (m->type == QSEP_REAL) {
-        const qsep_hessenberg_generators_d real = {m->s, m->d, m->g, m->b, m->h};
-        return qsep_hessenberg_from_generators_d(&layout, &real, QSEP_COPY, matrix, error);
-    }
-    const qsep_hessenberg_generators_z general = {m->s, m->d, m->g, m->b, m->h};
-    return qsep_hessenberg_from_generators_z(&layout, &general, QSEP_COPY, matrix, error);
+/* Packs the real parts into the first half of the block that holds the generators. */
+static qs_hessenberg_arrays real_parts(qs_hessenberg_arrays m, double *block) {
+    for (int64_t i = 0; i < generators_length(m.form, m.n, m.order); i++)
+        block[i] = block[2 * i];
+    const double *d = block + m.n, *g = d + m.n, *h = g + m.n * m.order, *b = h + m.n * m.order;
+    return (qs_hessenberg_arrays){QSEP_REAL, m.form, m.n, m.order, block, d, g, b, h};
 }
 
 /* Rewrites the recurrence for x = middle + half * y, to working precision. */
@@ -117,7 +88,8 @@ static qsep_status matrix_of_series(const qs_series *series, qsep_hessenberg **m
     void *block;
     qsep_status status = qs_polynomial_matrix(&p, &arrays, &block);
     if (status == QSEP_OK)
-        status = make_handle(&arrays, matrix, error);
+        status = p.real ? qs_hessenberg_make_d(real_parts(arrays, block), QSEP_COPY, matrix, error)
+                        : qs_hessenberg_make_z(arrays, QSEP_COPY, matrix, error);
     else if (status == QSEP_NO_MEMORY)
         status = qs_no_memory(error);
     else

@@ -4,6 +4,11 @@
 #include "scalar/polynomial/evaluate.h"
 #include "scalar/polynomial/solve.h"
 
+/* The trapezoidal rule on QS_BATCH points errs by that power of the ratio of a circle's radius to the
+ * distance of a root outside, so a quarter of that distance gives full accuracy. In units of the cluster's
+ * own radius, the distance must exceed the first number, and need not exceed the second. */
+static const double contour_ratio = 0.25, least_gap = 8, ample_gap = 64;
+
 typedef struct {
     int64_t *members, size;
     qsep_complex centre;
@@ -28,26 +33,26 @@ static cluster collect(const qs_zeros *zeros, int64_t *candidates, int64_t count
 }
 
 /* The largest distance of a member from the centre, counting that fraction of its radius. */
-static double reach(const qs_zeros *zeros, const cluster *c, double fraction) {
+static double extent(const qs_zeros *zeros, const cluster *c, double fraction) {
     double largest = 0;
     for (int64_t k = 0; k < c->size; k++) {
         const int64_t i = c->members[k];
-        largest = qs_larger(largest, qs_modulus(zeros->values[i] - c->centre) + fraction * zeros->errors[i]);
+        largest = qs_larger(largest, modulus(zeros->values[i] - c->centre) + fraction * zeros->errors[i]);
     }
     return largest;
 }
 
 /* A circle well clear of the members and of the other values; zero if there is none. */
 static double contour_radius(const qs_solver *s, const cluster *c) {
-    const double inner = reach(&s->zeros, c, 0);
-    double outer = qs_larger(qs_modulus(c->centre), 64 * inner);
+    const double inner = extent(&s->zeros, c, 0);
+    double outer = qs_larger(modulus(c->centre), ample_gap * inner);
     int64_t inside = 0;
     for (int64_t j = 0; j < s->zeros.count; j++) {
-        const double distance = qs_modulus(s->zeros.values[j] - c->centre);
+        const double distance = modulus(s->zeros.values[j] - c->centre);
         inside += distance <= inner;
         outer = distance > inner && distance < outer ? distance : outer;
     }
-    return inside == c->size && outer > 8 * inner ? outer / 4 : 0;
+    return inside == c->size && outer > least_gap * inner ? contour_ratio * outer : 0;
 }
 
 static qsep_complex mean_of_roots(const qs_polynomial *p, const cluster *c, double radius) {
@@ -73,7 +78,7 @@ static bool vanishes_at(const qs_polynomial *p, qsep_complex z) {
     qs_values values;
     qs_gather(&z, &(int64_t){0}, 1, &batch);
     QS_DISPATCH(qs_evaluate_wide)(p, &batch, &values);
-    return qs_modulus(qs_complex(values.re[0], values.im[0])) <= 2 * values.error[0];
+    return modulus(qs_complex(values.re[0], values.im[0])) <= 2 * values.error[0];
 }
 
 static void merge(qs_solver *s, cluster c) {
@@ -82,9 +87,9 @@ static void merge(qs_solver *s, cluster c) {
         return;
     c.centre = mean_of_roots(s->p, &c, contour);
     s->report->evaluations += QS_BATCH + 1;
-    if (!(reach(&s->zeros, &c, 0) < contour) || !vanishes_at(s->p, c.centre))
+    if (!(extent(&s->zeros, &c, 0) < contour) || !vanishes_at(s->p, c.centre))
         return;
-    const double radius = reach(&s->zeros, &c, 1) * (1 + 8 * QS_ROUNDOFF);
+    const double radius = extent(&s->zeros, &c, 1) * QS_ROUND_UP;
     for (int64_t k = 0; k < c.size; k++) {
         s->zeros.values[c.members[k]] = c.centre;
         s->zeros.errors[c.members[k]] = radius;
@@ -94,7 +99,7 @@ static void merge(qs_solver *s, cluster c) {
 void qs_merge_multiple_roots(qs_solver *s) {
     int64_t count = 0;
     for (int64_t i = 0; i < s->zeros.count; i++)
-        if (!qs_is_alone(&s->nodes[i]) && qs_is_blurred(&s->nodes[i]))
+        if (!qs_is_isolated(&s->nodes[i]) && qs_is_unresolved(&s->nodes[i]))
             s->indices[count++] = i;
     for (int64_t first = 0; first < count;) {
         const cluster c = collect(&s->zeros, s->indices + first, count - first);

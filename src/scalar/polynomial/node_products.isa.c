@@ -1,7 +1,9 @@
-/* The denominators of the Weierstrass corrections: products of the distances between nodes. */
-#include "core/complex_lanes.h"
-#include "core/memory.h"
+/* The denominators of the Weierstrass corrections: the products of z_i - z_j over all j != i. */
 #include "scalar/polynomial/evaluate.h"
+
+/* This many factors between this size and its reciprocal cannot leave the range of double. */
+enum { PERIOD = 16 };
+static const double largest_factor = 0x1p56;
 
 typedef struct {
     pairs z, product;
@@ -36,7 +38,7 @@ QS_INLINE void normalise(running *r) {
 static void store(running r, qs_values *products, int at) {
     pairs_store(products->re + at, products->im + at, r.product);
     exponents_store(products->exponent + at, r.exponent);
-    lanes_store(products->error + at, r.nearest * 0.707);
+    lanes_store(products->error + at, r.nearest * 0.707); /* just below 1 / sqrt(2) */
 }
 
 /* Two registers of points, normalised every `period` factors. Returns the least distance. */
@@ -66,6 +68,6 @@ static double sweep(int64_t n, const qsep_complex *nodes, int64_t period, const 
 void QS_KERNEL(qs_node_products)(int64_t n, const qsep_complex *nodes, double extent, const qs_batch *batch,
                                  const int64_t *own, qs_values *products) {
     for (int at = 0; at < batch->count; at += 2 * QS_LANES)
-        if (extent > 0x1p56 || sweep(n, nodes, 16, batch, own, products, at) < 0x1p-56)
+        if (extent > largest_factor || sweep(n, nodes, PERIOD, batch, own, products, at) < 1 / largest_factor)
             sweep(n, nodes, 1, batch, own, products, at);
 }

@@ -2,11 +2,14 @@
 #ifndef QS_POLYNOMIAL_POLYNOMIAL_H
 #define QS_POLYNOMIAL_POLYNOMIAL_H
 
-#include "core/error.h"
-#include "core/number.h"
-#include "scalar/hessenberg/driver.h"
+#define QS_COMPLEX 1
+#include "core/exponent.h"
+#include "scalar/hessenberg/generators.h"
 
 #include <qsep/roots.h>
+
+/* A factor that covers the few roundings of a modulus and a sum. */
+#define QS_ROUND_UP (1 + 8 * QS_ROUNDOFF)
 
 /* Checked arguments. */
 typedef struct {
@@ -44,19 +47,6 @@ typedef struct {
 
 qs_wide qs_wide_make(qsep_complex x, int64_t exponent);
 
-/* x * 2^exponent, for any exponent. */
-double qs_scale(double x, int64_t exponent);
-
-static inline qsep_complex qs_scale_complex(qsep_complex x, int64_t exponent) {
-    return qs_complex(qs_scale(creal(x), exponent), qs_scale(cimag(x), exponent));
-}
-
-/* |x| to two roundings, faster than cabs. */
-static inline double qs_modulus(qsep_complex x) {
-    const double square = creal(x) * creal(x) + cimag(x) * cimag(x);
-    return square > 0x1p-900 && square < 0x1p900 ? sqrt(square) : cabs(x);
-}
-
 /* The Newton polygon: the upper convex hull of the points (k, height[k]), where -infinity is no point. An
  * edge stands for as many roots as it is long. Returns the number of corners. */
 int64_t qs_polygon(int64_t degree, const double *height, int64_t *corners);
@@ -89,6 +79,10 @@ typedef struct {
     qs_wide leading; /* the coefficient of y^degree, to 2 * degree roundings */
 } qs_polynomial;
 
+/* log2 of the weakest coupling sqrt(beta_k) that counts in a scaled recurrence. A weaker one nearly splits
+ * the Jacobi matrix, and says nothing of the size of phi_k or of the place of its zeros. */
+enum { QS_WEAKEST_COUPLING = -20 };
+
 /* Storage for any piece of the series; false if there is no memory. */
 bool qs_polynomial_allocate(const qs_series *series, qs_polynomial *p);
 void qs_polynomial_free(qs_polynomial *p);
@@ -96,22 +90,23 @@ void qs_polynomial_free(qs_polynomial *p);
 /* Loads terms `first` to `last`, of which the last is not zero, as they are. */
 void qs_polynomial_load(const qs_series *series, int64_t first, int64_t last, qs_polynomial *p);
 
-/* The degree of the lowest band of a loaded polynomial. In the monomial basis, roots whose moduli differ by
- * 2^160 or more belong to factors whose coefficients are those of p to far better than doubled precision.
- * The roots of one such band span less than 2^1700, so that one scale brings them all into range. */
-int64_t qs_polynomial_band(const qs_polynomial *p);
+/* The degree of the lowest annulus of a loaded polynomial. In the monomial basis, roots whose moduli differ
+ * by 2^160 or more belong to factors whose coefficients are those of p to far better than doubled precision.
+ * The roots of one such annulus span less than 2^1700, so that one scale brings them all into range. */
+int64_t qs_lowest_annulus(const qs_polynomial *p);
 
-/* Scales a loaded band and fills the other fields. `reluctant` keeps the monomials' variable if it can. */
-void qs_polynomial_scale(qs_polynomial *p, bool reluctant);
+/* Scales a loaded annulus and fills the other fields. `keep_variable` scales x only if it must. */
+void qs_polynomial_scale(qs_polynomial *p, bool keep_variable);
 
 /* Rough places of the roots; false if some lie beyond the range of double. `scratch` has 6 * degree. */
 bool qs_polynomial_starts(const qs_polynomial *p, qsep_complex *starts, double *scratch);
 
-/* The generators of its matrix, in a block that the caller frees whatever the status: QSEP_OK,
+/* The complex generators of its matrix, in a block that the caller frees whatever the status: QSEP_OK,
  * QSEP_NO_MEMORY, or QSEP_OUT_OF_RANGE if an entry overflows. */
 qsep_status qs_polynomial_matrix(const qs_polynomial *p, qs_hessenberg_arrays *arrays, void **block);
 
-/* The absolute accuracy that counts as full near zero, in units of the roundoff. */
+/* The absolute accuracy that counts as full near zero, in units of the roundoff. In the other bases a root
+ * may be zero, where relative accuracy is out of reach; this leaves doubled precision 13 bits to spare. */
 static inline double qs_polynomial_floor(const qs_polynomial *p) {
     return p->form == FORM_MONOMIAL ? 0 : 0x1p-40;
 }

@@ -1,26 +1,26 @@
-#include "scalar/polynomial/results.h"
-
-#include "core/memory.h"
+/* The roots in the caller's variable and order, and the clusters that their discs form. */
+#include "scalar/polynomial/solve.h"
 
 #include <string.h>
 
 qs_root qs_root_of(const qs_solver *s, const qsep_basis *basis, int64_t i) {
     qsep_complex x = qs_scale_complex(s->zeros.values[i], s->p->scale);
     double radius = qs_scale(s->zeros.errors[i], s->p->scale);
-    if (radius < 0x1p-960) /* subnormal parts are rounded */
+    if (radius <
+        8 * DBL_MIN / QS_ROUNDOFF) /* subnormal parts are rounded; this would not change a larger radius */
         radius += 2 * DBL_TRUE_MIN;
     if (basis->lower != -1 || basis->upper != 1) {
         const double middle = basis->lower / 2 + basis->upper / 2, half = basis->upper / 2 - basis->lower / 2;
-        const double size = qs_modulus(x), slip = 3 * QS_ROUNDOFF;
-        radius = (radius + slip * size) * (half + DBL_TRUE_MIN) + slip * fabs(middle);
-        radius = radius * (1 + 4 * slip) + 4 * DBL_TRUE_MIN * (1 + size);
+        const double size = modulus(x), rounding = 3 * QS_ROUNDOFF;
+        radius = (radius + rounding * size) * (half + DBL_TRUE_MIN) + rounding * fabs(middle);
+        radius = radius * (1 + 4 * rounding) + 4 * DBL_TRUE_MIN * (1 + size);
         x = qs_complex(middle + half * creal(x), half * cimag(x));
     }
     int64_t flags = s->zeros.states[i] == ZERO_OPEN ? QSEP_ROOT_INACCURATE : 0;
-    if (!isfinite(creal(x)) || !isfinite(cimag(x))) {
+    if (!is_finite(x)) {
         flags |= QSEP_ROOT_OVERFLOW;
         radius = INFINITY;
-    } else if (s->p->form == FORM_MONOMIAL && fabs(creal(x)) < DBL_MIN && fabs(cimag(x)) < DBL_MIN) {
+    } else if (s->p->form == FORM_MONOMIAL && magnitude(x) < DBL_MIN) {
         flags |= QSEP_ROOT_UNDERFLOW;
     }
     return (qs_root){qs_complex(creal(x) + 0.0, cimag(x) + 0.0), {.radius = radius, .flags = flags}};
@@ -50,7 +50,8 @@ static int64_t top_of(qs_root **order, int64_t i) {
     return i;
 }
 
-/* Joins disc i to those on one side of it. Of two discs that overlap, the larger finds the smaller. */
+/* Joins disc i to those on one side of it. Of two discs that overlap, the larger finds the smaller,
+ * within twice its radius and a margin. */
 static void join_neighbours(int64_t n, qs_root **order, int64_t i, int64_t direction) {
     const qs_root *const a = order[i];
     if (a->info.flags & QSEP_ROOT_OVERFLOW)

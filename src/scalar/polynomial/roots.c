@@ -1,7 +1,6 @@
-/* The public call: takes off the exact zero roots, solves each band, and arranges the results. */
-#include "core/memory.h"
+/* The public call: takes off the exact zero roots, solves each annulus, and arranges the results. */
 #include "core/threads.h"
-#include "scalar/polynomial/results.h"
+#include "scalar/polynomial/solve.h"
 
 const char *qsep_roots_method_name(qsep_roots_method method) {
     static const char *const names[] = {"auto", "dqds", "aberth"};
@@ -18,8 +17,11 @@ typedef struct {
 } task;
 
 /* Below this degree, threads cost more than they save. */
+enum { THREADED_DEGREE = 2048 };
+
 static int thread_count(const task *t) {
-    return t->series.degree < 2048 ? 1 : qs_team_size(t->options.threads, t->series.degree / QS_BATCH);
+    return t->series.degree < THREADED_DEGREE ? 1
+                                              : qs_team_size(t->options.threads, t->series.degree / QS_BATCH);
 }
 
 static bool allocate(task *t) {
@@ -39,12 +41,12 @@ static bool allocate(task *t) {
     return true;
 }
 
-/* Finds the roots of the lowest band of the terms from `first` on, and stores them from that index. */
-static qsep_status solve_band(task *t, int64_t first, qs_progress progress, qsep_error *error) {
+/* Finds the roots of the lowest annulus of the terms from `first` on, and stores them from that index. */
+static qsep_status solve_annulus(task *t, int64_t first, qs_progress progress, qsep_error *error) {
     qs_polynomial *const p = &t->p;
     const qs_zeros *const zeros = &t->solver.zeros;
     qs_polynomial_load(&t->series, first, t->series.degree, p);
-    const int64_t degree = t->solver.zeros.count = qs_polynomial_band(p);
+    const int64_t degree = t->solver.zeros.count = qs_lowest_annulus(p);
     if (degree < p->degree)
         qs_polynomial_load(&t->series, first, first + degree, p);
     qs_polynomial_scale(p, t->options.no_balancing && t->report.method == QSEP_ROOTS_DQDS);
@@ -57,7 +59,7 @@ static qsep_status solve_band(task *t, int64_t first, qs_progress progress, qsep
 
     for (int64_t i = 0; status == QSEP_OK && i < degree; i++) {
         t->roots[first + i] = qs_root_of(&t->solver, &t->series.basis, i);
-        const double scale = qs_larger(qs_modulus(zeros->values[i]), p->form == FORM_MONOMIAL ? 0 : 1);
+        const double scale = qs_larger(modulus(zeros->values[i]), p->form == FORM_MONOMIAL ? 0 : 1);
         if (!(t->roots[first + i].info.flags & (QSEP_ROOT_UNDERFLOW | QSEP_ROOT_OVERFLOW)))
             t->report.largest_radius = qs_larger(t->report.largest_radius, zeros->errors[i] / scale);
     }
@@ -71,7 +73,7 @@ static qsep_status solve(task *t, qs_progress progress, qsep_error *error) {
     while (t->p.form == FORM_MONOMIAL && qs_series_coefficient(&t->series, first) == 0)
         t->roots[first++] = (qs_root){0};
     for (; first < t->series.degree; first += t->p.degree)
-        QS_TRY(solve_band(t, first, progress, error));
+        QS_TRY(solve_annulus(t, first, progress, error));
     t->report.clusters = qs_arrange_roots(t->series.degree, t->roots, t->order);
     return qs_progress_report(progress, 1, error);
 }

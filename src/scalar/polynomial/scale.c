@@ -1,26 +1,18 @@
 /* Brings a polynomial into the range of double by powers of two, which change no digit of it. */
-#include "core/memory.h"
 #include "scalar/polynomial/polynomial.h"
 
-#include <string.h>
-
-/* log2 of the gap between two bands, and of the largest modulus that scaling leaves to a root. */
-enum { BAND_GAP = 160, ROOT_RANGE = 880 };
-
-double qs_scale(double x, int64_t exponent) {
-    if (exponent < -1022 || exponent > 1023)
-        return ldexp(x, (int)qs_max(-4096, qs_min(exponent, 4096)));
-    const uint64_t bits = (uint64_t)(exponent + 1023) << 52;
-    double power;
-    memcpy(&power, &bits, sizeof power);
-    return x * power;
-}
+/* All are binary logarithms. */
+enum {
+    ANNULUS_GAP = 160, /* between two annuli: well beyond the 106 bits of doubled precision */
+    ROOT_RANGE = 880,  /* the largest modulus that scaling leaves to a root: over half an annulus's span */
+    SMALLEST_LEADING = -800, /* the leading coefficient that fits: a little above QS_SMALLEST_SUM */
+};
 
 qs_wide qs_wide_make(qsep_complex x, int64_t exponent) {
     if (x == 0)
         return (qs_wide){0, QS_ZERO_EXPONENT};
     int own;
-    (void)frexp(qs_larger(fabs(creal(x)), fabs(cimag(x))), &own);
+    (void)frexp(magnitude(x), &own);
     return (qs_wide){qs_scale_complex(x, -own), exponent + own};
 }
 
@@ -69,8 +61,8 @@ void qs_polynomial_load(const qs_series *series, int64_t first, int64_t last, qs
     p->scale = 0;
     for (int64_t k = 0; k <= p->degree; k++) {
         const qs_wide c = p->wide[k] = qs_wide_make(qs_series_coefficient(series, first + k), 0);
-        const double re = creal(c.mantissa), im = cimag(c.mantissa);
-        p->height[k] = c.mantissa == 0 ? -INFINITY : (double)c.exponent + log2(re * re + im * im) / 2;
+        p->height[k] =
+            c.mantissa == 0 ? -INFINITY : (double)c.exponent + log2(squared_modulus(c.mantissa)) / 2;
         if (p->steps)
             p->steps[k] = k < p->degree ? qs_basis_step(&series->basis, k) : (qs_step){{0}, {0}, {0}};
     }
@@ -81,16 +73,16 @@ static double radius_of_edge(const qs_polynomial *p, int64_t edge) {
     return qs_edge_radius(p->height, p->corners[edge], p->corners[edge + 1]);
 }
 
-int64_t qs_polynomial_band(const qs_polynomial *p) {
+int64_t qs_lowest_annulus(const qs_polynomial *p) {
     for (int64_t edge = 1; p->form == FORM_MONOMIAL && edge + 1 < p->corner_count; edge++)
-        if (radius_of_edge(p, edge) - radius_of_edge(p, edge - 1) >= BAND_GAP)
+        if (radius_of_edge(p, edge) - radius_of_edge(p, edge - 1) >= ANNULUS_GAP)
             return p->corners[edge];
     return p->degree;
 }
 
 /* The geometric mean of the moduli goes to one, unless the extreme roots forbid it. */
-static void scale_monomials(qs_polynomial *p, bool reluctant) {
-    const double wanted = reluctant ? 0 : qs_edge_radius(p->height, 0, p->degree);
+static void scale_monomials(qs_polynomial *p, bool keep_variable) {
+    const double wanted = keep_variable ? 0 : qs_edge_radius(p->height, 0, p->degree);
     const double least = radius_of_edge(p, p->corner_count - 2) - ROOT_RANGE;
     const double most = radius_of_edge(p, 0) + ROOT_RANGE;
     p->scale = llrint(wanted < least ? least : wanted > most ? most : wanted);
@@ -126,7 +118,7 @@ static void scale_three_term(qs_polynomial *p) {
     for (int64_t k = 0; k < n; k++) {
         coupling = k + 1 < n ? log_coupling(steps, k + 1) - (double)p->scale : coupling;
         norm += log2(fabs(steps[k].a[0])) + (double)p->scale;
-        norm += isfinite(coupling) ? qs_larger(coupling, -20) : -1;
+        norm += isfinite(coupling) ? qs_larger(coupling, QS_WEAKEST_COUPLING) : -1;
         const int64_t g_next = llrint(norm);
         scale_pair(steps[k].a, p->scale + g - g_next);
         scale_pair(steps[k].b, g - g_next);
@@ -139,10 +131,10 @@ static void scale_three_term(qs_polynomial *p) {
     p->corner_count = qs_polygon(n, p->height, p->corners);
 }
 
-void qs_polynomial_scale(qs_polynomial *p, bool reluctant) {
+void qs_polynomial_scale(qs_polynomial *p, bool keep_variable) {
     const int64_t n = p->degree;
     if (p->form == FORM_MONOMIAL)
-        scale_monomials(p, reluctant);
+        scale_monomials(p, keep_variable);
     if (p->form == FORM_THREE_TERM)
         scale_three_term(p);
 
@@ -154,7 +146,7 @@ void qs_polynomial_scale(qs_polynomial *p, bool reluctant) {
         const qsep_complex c = qs_scale_complex(p->wide[k].mantissa, p->wide[k].exponent);
         p->terms[k] = (qs_term){creal(c), cimag(c), fabs(creal(c)) + fabs(cimag(c))};
     }
-    p->fits = p->wide[n].exponent > -800;
+    p->fits = p->wide[n].exponent > SMALLEST_LEADING;
     p->leading = p->wide[n];
     for (int64_t k = 0; p->steps && k < n; k++)
         p->leading = qs_wide_make(p->leading.mantissa * p->steps[k].a[0], p->leading.exponent);

@@ -12,17 +12,19 @@ typedef struct {
     double error;   /* of that */
     double size;    /* at least |W_i|; infinite if z_i coincides with another */
     double nearest; /* at most the distance to any other z_j */
-    double pull;    /* at least the sum of the other |W_j| / |x - z_j| within 2 |W_i| of z_i */
+    double others;  /* at least the sum of the other |W_j| / |x - z_j| within 2 |W_i| of z_i */
 } qs_node;
 
-/* Whether its disc is proved to hold exactly one root. */
-static inline bool qs_is_alone(const qs_node *node) {
-    return node->pull < 0.5;
+/* Whether its disc is proved to hold exactly one root: at a distance of 2 |W_i| its own term is 1/2. */
+static inline bool qs_is_isolated(const qs_node *node) {
+    return node->others < 0.5;
 }
 
-/* Whether the rounding errors blur it with a neighbour. */
-static inline bool qs_is_blurred(const qs_node *node) {
-    return node->size > node->nearest / 32;
+/* Whether its uncertainty is a noticeable part of the distance to a neighbour, so that they may be copies of
+ * a multiple root. */
+static inline bool qs_is_unresolved(const qs_node *node) {
+    const double noticeable = 1.0 / 32; /* a heuristic: no radius rests on it */
+    return node->size > noticeable * node->nearest;
 }
 
 typedef struct {
@@ -37,7 +39,7 @@ typedef struct {
 
 /* The accuracy that counts as full at z. */
 static inline double qs_full_accuracy(const qs_polynomial *p, qsep_complex z) {
-    return QS_ROUNDOFF * qs_larger(qs_modulus(z), qs_polynomial_floor(p));
+    return QS_ROUNDOFF * qs_larger(modulus(z), qs_polynomial_floor(p));
 }
 
 /* Fills zeros and adds to the report. Values that fail their check are no failure of this call. */
@@ -50,15 +52,29 @@ qsep_status qs_polynomial_dqds(qs_solver *s, qs_progress progress, int64_t *deli
 /* Fills the nodes from the values. `symmetric` says that qs_pair_conjugates has arranged those. */
 qsep_status qs_weierstrass(qs_solver *s, bool symmetric, qs_progress progress, qsep_error *error);
 
-/* Turns the nodes into radii. With `improve`, a value that is alone also takes its correction. */
+/* Turns the nodes into radii. With `improve`, a value that is isolated also takes its correction. */
 void qs_include(qs_solver *s, bool improve);
 
 /* Gives all values of a cluster their centre, where that is a multiple root to doubled precision. */
 void qs_merge_multiple_roots(qs_solver *s);
 
-/* In doubt, they do. */
+/* Whether two discs may overlap, allowing for the roundings of this test. */
 static inline bool qs_discs_overlap(qsep_complex a, double radius_a, qsep_complex b, double radius_b) {
-    return qs_modulus(a - b) <= (radius_a + radius_b) * (1 + 8 * QS_ROUNDOFF);
+    return modulus(a - b) <= (radius_a + radius_b) * QS_ROUND_UP;
 }
+
+/* A root in the caller's variable. */
+typedef struct {
+    qsep_complex value;
+    qsep_root_info info;
+} qs_root;
+
+/* Root i of a solved annulus, unscaled and moved to the basis's interval, with a radius that allows for both.
+ */
+qs_root qs_root_of(const qs_solver *s, const qsep_basis *basis, int64_t i);
+
+/* Sorts the roots and fills in their clusters; returns the number that have more than one root. `order` gets
+ * the sorted sequence of pointers, and has room for twice as many. */
+int64_t qs_arrange_roots(int64_t n, qs_root *roots, qs_root **order);
 
 #endif

@@ -8,7 +8,13 @@
 
 #include <stdlib.h>
 
-enum { SAMPLES = 6 };
+enum {
+    SAMPLES = 6,       /* of the density of zeros, for each zero */
+    LARGEST_LOG = 1020 /* log2 of a start whose sums with others do not overflow */
+};
+
+/* The small angles and offsets below have no meaning of their own. They keep the starts off the axes of
+ * symmetry, which the iteration could not leave, and away from each other. */
 
 static qsep_complex polar(double radius, double angle) {
     return qs_complex(radius * cos(angle), radius * sin(angle));
@@ -58,9 +64,9 @@ static double centre(const qs_polynomial *p, int64_t k) {
     return -p->steps[k].b[0] / p->steps[k].a[0];
 }
 
-static qsep_complex coupling(const qs_polynomial *p, int64_t k) {
+static qsep_complex root_of_beta(const qs_polynomial *p, int64_t k) {
     const double beta = k ? p->steps[k].c[0] / (p->steps[k].a[0] * p->steps[k - 1].a[0]) : 0;
-    const double root = beta == 0 ? 0.5 : qs_larger(sqrt(fabs(beta)), 0x1p-20);
+    const double root = beta == 0 ? 0.5 : qs_larger(sqrt(fabs(beta)), exp2(QS_WEAKEST_COUPLING));
     return beta < 0 ? qs_complex(0, root) : root;
 }
 
@@ -78,10 +84,9 @@ static void along_support(const qs_polynomial *p, int64_t m, qsep_complex *z, do
         }
         return;
     }
-    const double golden_angle = M_PI * (3 - sqrt(5));
     for (int64_t s = 0; s < SAMPLES * m; s++)
-        sample[s] =
-            centre(p, s / SAMPLES) + 2 * qs_modulus(coupling(p, s / SAMPLES)) * cos(golden_angle * (double)s);
+        sample[s] = centre(p, s / SAMPLES) +
+                    2 * modulus(root_of_beta(p, s / SAMPLES)) * cos(QS_GOLDEN_ANGLE * (double)s);
     qsort(sample, (size_t)(SAMPLES * m), sizeof *sample, ascending);
     for (int64_t k = 0; k < m; k++)
         z[k] = qs_complex(sample[SAMPLES * k + SAMPLES / 2],
@@ -93,13 +98,14 @@ static void inside_circle(const qs_polynomial *p, int64_t m, qsep_complex *z) {
     qsep_complex at_zero = qs_complex(p->terms[0].re, p->terms[0].im);
     for (int64_t k = 1; k <= p->degree; k++)
         at_zero += qs_complex(p->terms[k].re, p->terms[k].im) * p->reflection[k - 1];
-    const double mean = pow(qs_modulus(at_zero) / p->terms[m].size, 1 / (double)m);
-    const double radius = qs_larger(0x1p-100, mean < 1 ? mean : 1);
+    const double mean = pow(modulus(at_zero) / p->terms[m].size, 1 / (double)m);
+    const double smallest = 0x1p-100; /* keeps the starts apart if zero is a root */
+    const double radius = qs_larger(smallest, mean < 1 ? mean : 1);
     for (int64_t k = 0; k < m; k++)
         z[k] = polar(radius, 2 * M_PI * ((double)k + 0.3) / (double)m);
 }
 
-/* The last corner that is within a small factor of the highest. */
+/* The last corner that is within a factor of sqrt(2) of the highest. */
 static int64_t peak(const qs_polynomial *p) {
     int64_t corner = 0;
     double top = -INFINITY;
@@ -121,13 +127,13 @@ bool qs_polynomial_starts(const qs_polynomial *p, qsep_complex *starts, double *
         to = end_of_run(p, from);
         const int64_t i = p->corners[from], j = p->corners[to];
         const double log_radius = qs_edge_radius(p->height, i, j);
-        if (log_radius > 1020)
+        if (log_radius > LARGEST_LOG)
             return false;
         circle(p, i, j, exp2(log_radius), starts + i);
         if (!p->steps)
             continue;
         const double alpha = centre(p, (i + j - 1) / 2);
-        const qsep_complex root_beta = coupling(p, (i + j - 1) / 2);
+        const qsep_complex root_beta = root_of_beta(p, (i + j - 1) / 2);
         for (int64_t k = i; k < j; k++)
             starts[k] = alpha + root_beta * (starts[k] + 1 / starts[k]);
     }

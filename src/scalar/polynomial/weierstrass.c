@@ -1,4 +1,5 @@
-/* The Weierstrass corrections, with bounds on their errors. */
+/* The Weierstrass corrections W_i = p(z_i) / (c prod over j != i of (z_i - z_j)), where c is the leading
+ * coefficient, with bounds on their errors. */
 #include "core/memory.h"
 #include "core/threads.h"
 #include "scalar/polynomial/evaluate.h"
@@ -9,20 +10,19 @@ enum { STRETCH = 32 * QS_BATCH };
 
 static qs_node node_of(const qs_polynomial *p, const qs_values *values, const qs_values *products, int i) {
     const qs_node unknown = {.error = INFINITY, .size = INFINITY, .nearest = products->error[i]};
-    if (!(unknown.nearest >= 0x1p-960))
+    if (!(unknown.nearest >= QS_SMALLEST_DISTANCE))
         return unknown;
     const qsep_complex below = p->leading.mantissa * qs_complex(products->re[i], products->im[i]);
-    const double shrink = 1 / (creal(below) * creal(below) + cimag(below) * cimag(below));
+    const double shrink = 1 / squared_modulus(below);
     const int64_t exponent = values->exponent[i] - products->exponent[i] - p->leading.exponent;
     const qsep_complex correction =
         qs_scale_complex(qs_complex(values->re[i], values->im[i]) * conj(below) * shrink, exponent);
 
     /* The product and the leading coefficient take 6 n roundings, and the steps here a few. */
-    const double relative = (6 * (double)p->degree + 16) * QS_ROUNDOFF, modulus = qs_modulus(correction);
+    const double relative = (6 * (double)p->degree + 16) * QS_ROUNDOFF, size = modulus(correction);
     const double noise = qs_scale(values->error[i] * sqrt(shrink), exponent) + 4 * DBL_MIN;
-    const double error = noise * (1 + 2 * relative) + relative * modulus;
-    return modulus + error < INFINITY ? (qs_node){correction, error, modulus + error, unknown.nearest, 0}
-                                      : unknown;
+    const double error = noise * (1 + 2 * relative) + relative * size;
+    return size + error < INFINITY ? (qs_node){correction, error, size + error, unknown.nearest, 0} : unknown;
 }
 
 /* The values whose indices are s->indices[first] up to s->indices[end]. */

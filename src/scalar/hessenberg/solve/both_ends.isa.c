@@ -1,7 +1,7 @@
 /* The elimination for one real tridiagonal system, from both ends at once. Lane 0 goes down from the first
  * row and lane 1 up from the last, which halves the chain of divisions and needs no branch. The two rows that
  * are left over make a 2 x 2 system. Altogether this is partial pivoting with the columns in another order.
- */
+ * It pays in the benchmark rows "Hessenberg solve, tridiagonal" and "dominant tridiagonal". */
 #define QS_COMPLEX 0
 #include "scalar/hessenberg/solve/elimination.h"
 
@@ -71,8 +71,8 @@ static pair meet(left_over l) {
 }
 
 typedef struct {
-    pair x, inner_x;                            /* at the rows in hand, and at those nearer the middle */
-    pair y_size, x_size, residual, norm, doubt; /* the last stays zero while every residual is finite */
+    pair x, inner_x;                               /* at the rows in hand, and at those nearer the middle */
+    pair y_size, x_size, residual, norm, nan_flag; /* the last stays zero while every residual is finite */
 } substitution;
 
 /* Finds the unknowns outside the rows `r` from their row of U, and with them the residual of `r`. */
@@ -83,7 +83,7 @@ QS_INLINE void substitute(substitution *s, finished u, rows r) {
     s->x_size = larger(s->x_size, pair_abs(s->x));
     s->residual = larger(s->residual, pair_abs(residual));
     s->norm = larger(s->norm, pair_abs(r.outer) + pair_abs(r.diagonal) + pair_abs(r.inner));
-    s->doubt += 0 * residual;
+    s->nan_flag += 0 * residual;
     s->inner_x = s->x;
     s->x = x;
 }
@@ -120,6 +120,6 @@ void QS_KERNEL(qs_hessenberg_solve_both_ends)(const generators *m, shifted_syste
     substitute(&s, (finished){{0}, {0}, {0}}, ends);
     system->y_size = qs_larger(s.y_size[0], s.y_size[1]);
     system->x_size = qs_larger(s.x_size[0], s.x_size[1]);
-    system->residual = qs_larger(s.residual[0], s.residual[1]) + s.doubt[0] + s.doubt[1];
+    system->residual = qs_larger(s.residual[0], s.residual[1]) + s.nan_flag[0] + s.nan_flag[1];
     system->norm = qs_larger(s.norm[0], s.norm[1]);
 }

@@ -4,7 +4,6 @@
 #define QS_HESSENBERG_ELIMINATION_H
 
 #include "core/lanes.h"
-#include "core/memory.h"
 #include "scalar/hessenberg/generators.h"
 
 /* One system (H - shift I) x = y. The kernels fill the sizes, which are infinity norms of magnitudes. */
@@ -41,12 +40,14 @@ QS_DECLARE_KERNEL(void, qs_hessenberg_solve_both_ends,
 QS_DECLARE_KERNEL(void, TYPED(qs_hessenberg_residual),
                   (const generators *m, shifted_system *system, scalar *residual, scalar *states));
 
-/* The n pivots, negated where rows change places, so that their product is the determinant. */
-QS_DECLARE_KERNEL(void, TYPED(qs_hessenberg_pivots),
+/* The n pivots, negated where rows change places, so that their product is the determinant. Returns their
+ * smallest magnitude up to the first zero, or NaN if one before that has overflowed. */
+QS_DECLARE_KERNEL(double, TYPED(qs_hessenberg_pivots),
                   (const generators *m, scalar shift, scalar *pivots, scalar *states));
 
-/* Whether a shift, on the scale of a working matrix of this magnitude, leaves nothing of that matrix. */
-static inline bool shift_drowns_matrix(scalar shift, double matrix_magnitude) {
+/* Whether H - shift I is -shift I to working precision, for a working matrix of this magnitude. The limit
+ * lies far above any working matrix, and the square of a shift below it is still in range. */
+static inline bool shift_swamps_matrix(scalar shift, double matrix_magnitude) {
     return matrix_magnitude == 0 || magnitude(shift) > 0x1p480;
 }
 

@@ -80,12 +80,12 @@ QS_INLINE void eliminate(sweep e, bool pivots_only) {
         e.z[last] = quotient(z, c);
 }
 
-/* Adds a row's residual and sizes. `doubt` stays zero while every residual is finite. */
-QS_INLINE void note_row(sizes *total, real *doubt, number x, number residual, real norm) {
+/* Adds a row's residual and sizes. `nan_flag` stays zero while every residual is finite. */
+QS_INLINE void note_row(sizes *total, real *nan_flag, number x, number residual, real norm) {
     total->x = larger(total->x, size_of(x));
     total->residual = larger(total->residual, size_of(residual));
     total->norm = larger(total->norm, norm);
-    *doubt += zero_if_finite(residual);
+    *nan_flag += zero_if_finite(residual);
 }
 
 /* With `given`, x is read from z and the residual is stored. The residual of row k + 1 is complete only when
@@ -96,7 +96,7 @@ QS_INLINE sizes substitute(sweep e, bool given) {
     number *f = e.states, *b_f = e.states + r;
     const number y_last = load_y(&e.vectors, last), d_last = minus(all(m.d[last]), e.shift);
     number below = e.z[last], open = minus(y_last, product(d_last, below));
-    real open_norm = size_of(d_last), doubt = {0};
+    real open_norm = size_of(d_last), nan_flag = {0};
     sizes total = {.y = size_of(y_last)};
     store_x(&e.vectors, last, below);
     for (int64_t k = last - 1; k >= 0; k--) {
@@ -114,7 +114,7 @@ QS_INLINE sizes substitute(sweep e, bool given) {
             f[i] = plus(b_f[i], product(all(h_at(m, k + 1)[i]), below));
 
         const number residual = minus(open, product(all(m.s[k]), x));
-        note_row(&total, &doubt, below, residual, open_norm + magnitude(m.s[k]));
+        note_row(&total, &nan_flag, below, residual, open_norm + magnitude(m.s[k]));
         if (given)
             e.outputs[k + 1] = residual;
         const number y = load_y(&e.vectors, k), d = minus(all(m.d[k]), e.shift);
@@ -123,17 +123,16 @@ QS_INLINE sizes substitute(sweep e, bool given) {
         total.y = larger(total.y, size_of(y));
         below = x;
     }
-    note_row(&total, &doubt, below, open, open_norm);
+    note_row(&total, &nan_flag, below, open, open_norm);
     if (given)
         e.outputs[0] = open;
-    total.residual += doubt;
+    total.residual += nan_flag;
     return total;
 }
 
-/* A small order that is a constant keeps the states in registers. */
-QS_INLINE sizes solve_fixed(sweep e, qsep_hessenberg_form form, int64_t r) {
+/* An order of 1 or 2, as a constant, keeps the states in registers. */
+QS_INLINE sizes solve_order(sweep e, int64_t r) {
     number states[4] = {0};
-    e.m.form = form;
     e.m.r = r;
     e.m.step = 1;
     e.states = states;
@@ -142,17 +141,10 @@ QS_INLINE sizes solve_fixed(sweep e, qsep_hessenberg_form form, int64_t r) {
 }
 
 QS_INLINE sizes solve(sweep e) {
-    switch (e.m.form) {
-    case QSEP_HESSENBERG_TRIDIAGONAL:
-        return solve_fixed(e, QSEP_HESSENBERG_TRIDIAGONAL, 1);
-    case QSEP_HESSENBERG_COMPANION:
-        return solve_fixed(e, QSEP_HESSENBERG_COMPANION, 1);
-    case QSEP_HESSENBERG_COMRADE:
-        return solve_fixed(e, QSEP_HESSENBERG_COMRADE, 2);
-    default:
-        if (e.m.r == 2)
-            return solve_fixed(e, QSEP_HESSENBERG_GENERAL, 2);
-        eliminate(e, false);
-        return substitute(e, false);
-    }
+    if (e.m.r == 1)
+        return solve_order(e, 1);
+    if (e.m.r == 2)
+        return solve_order(e, 2);
+    eliminate(e, false);
+    return substitute(e, false);
 }

@@ -1,4 +1,5 @@
-/* The elimination for one shift in each lane. The lanes read the same generators and pivot on their own. */
+/* elimination.inc for one shift in each lane. The lanes read the same generators and pivot on their own.
+ * It pays in the benchmark row "Hessenberg solve, tridiagonal, 64 shifts". */
 #include "scalar/hessenberg/solve/elimination.h"
 
 typedef struct {

@@ -3,17 +3,12 @@
 #include "scalar/hessenberg/handle.h"
 #include "scalar/hessenberg/solve/elimination.h"
 
-/* The smallest magnitude, up to the first zero; NaN if a pivot before that has overflowed. */
+/* A smaller pivot may be the result of terms that were flushed to zero. */
+static const double smallest_safe_pivot = 0x1p-900;
+
 static double find_pivots(const qs_hessenberg_arrays *arrays, scalar shift, scalar *pivots) {
     const generators m = generators_of(arrays);
-    QS_DISPATCH(TYPED(qs_hessenberg_pivots))(&m, shift, pivots, pivots + m.n);
-    double smallest = INFINITY;
-    for (int64_t k = 0; k < m.n && smallest > 0; k++) {
-        if (!is_finite(pivots[k]))
-            return NAN;
-        smallest = magnitude(pivots[k]) < smallest ? magnitude(pivots[k]) : smallest;
-    }
-    return smallest;
+    return QS_DISPATCH(TYPED(qs_hessenberg_pivots))(&m, shift, pivots, pivots + m.n);
 }
 
 /* Fills the pivots of 2^-exponent (H - shift I), and returns their smallest magnitude. The working matrix
@@ -22,7 +17,7 @@ static double find_pivots(const qs_hessenberg_arrays *arrays, scalar shift, scal
 static double best_pivots(const qsep_hessenberg *matrix, scalar shift, scalar *pivots, int *exponent) {
     const scalar scaled = times_power_of_two(shift, -matrix->block->exponent);
     *exponent = 0;
-    if (shift_drowns_matrix(scaled, qs_working(matrix->block)->magnitude)) {
+    if (shift_swamps_matrix(scaled, qs_working(matrix->block)->magnitude)) {
         for (int64_t k = 0; k < matrix->given.n; k++)
             pivots[k] = -shift;
         return magnitude(shift);
@@ -30,7 +25,7 @@ static double best_pivots(const qsep_hessenberg *matrix, scalar shift, scalar *p
     const qs_fpmode exact = qs_fpmode_flush();
     double smallest = find_pivots(&matrix->working, scaled, pivots);
     qs_fpmode_set(exact);
-    if (!(smallest > 0x1p-900)) {
+    if (!(smallest > smallest_safe_pivot)) {
         smallest = find_pivots(&matrix->given, shift, pivots);
         if (smallest > 0)
             return smallest;

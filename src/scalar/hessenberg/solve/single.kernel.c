@@ -1,4 +1,4 @@
-/* The elimination for one shift. */
+/* elimination.inc for one shift, with complex divisions that hold over the whole range of double. */
 #include "scalar/hessenberg/solve/elimination.h"
 
 typedef scalar number;
@@ -70,7 +70,14 @@ void QS_KERNEL(TYPED(qs_hessenberg_residual))(const generators *m, shifted_syste
     set_sizes(system, substitute(sweep_of(m, system, states, residual), true));
 }
 
-void QS_KERNEL(TYPED(qs_hessenberg_pivots))(const generators *m, scalar shift, scalar *pivots,
-                                            scalar *states) {
+double QS_KERNEL(TYPED(qs_hessenberg_pivots))(const generators *m, scalar shift, scalar *pivots,
+                                              scalar *states) {
     eliminate(sweep_of(m, &(shifted_system){.shift = shift}, states, pivots), true);
+    double smallest = INFINITY;
+    for (int64_t k = 0; k < m->n && smallest > 0; k++) {
+        if (!is_finite(pivots[k]))
+            return NAN;
+        smallest = magnitude(pivots[k]) < smallest ? magnitude(pivots[k]) : smallest;
+    }
+    return smallest;
 }

@@ -1,19 +1,30 @@
-/* The checked solve. Each system is first solved as it stands. One whose answer is out of range or fails its
- * check is solved again alone, scaled and refined. */
+/* The checked solve of (H - sigma I) x = y. An answer passes if, in the infinity norm, its backward error
+ *
+ *     |y - (H - sigma I) x| / (|H - sigma I| |x| + |y|)
+ *
+ * is within the tolerance. Each system is first solved as it stands. One whose answer is out of range or
+ * fails is solved again alone, scaled and refined. No factors are kept: a refinement step eliminates anew. */
 #include "block/matrix/sweep.h"
+#include "block/solve/check.h"
 #include "scalar/hessenberg/handle.h"
 #include "scalar/hessenberg/solve/elimination.h"
 
 #include <inttypes.h>
 #include <string.h>
 
-enum { FEWEST_IN_LANES = 3, MOST_REFINEMENTS = 5, SMALL_Y_EXPONENT = -850 };
+enum {
+    FEWEST_IN_LANES = 3,    /* a sweep in lanes costs about as much as two single ones */
+    MOST_REFINEMENTS = 5,   /* as in LAPACK's gerfs */
+    SMALL_Y_EXPONENT = -850 /* leaves x most of the range, and the residual clear of underflow */
+};
+
+/* Between this size of y and its reciprocal, a first attempt loses nothing to flushed subnormals. */
+static const double smallest_unscaled_y = 0x1p-300;
 
 typedef struct {
     const qsep_matrix *working;
     generators m; /* of `working`, which is 2^-exponent times the caller's matrix */
     int exponent;
-    double tolerance;
     double off_diagonal; /* a lower bound on the norm of that part of `working`, or zero until it is needed */
     scalar *work;
     scalar *spare; /* 3n, once a system is solved again */
@@ -23,25 +34,25 @@ typedef struct {
     qsep_status status;
     int64_t refinements;
     double backward_error, rcond;
-} verdict;
+} outcome;
 
-static verdict judge(const solver *s, const shifted_system *system) {
+static outcome check(const solver *s, const shifted_system *system) {
     const double norm =
         qs_larger(qs_larger(system->norm, s->off_diagonal), s->working->magnitude - modulus(system->shift));
     if (!isfinite(system->residual))
-        return (verdict){QSEP_OUT_OF_RANGE, 0, 0, -1};
+        return (outcome){QSEP_OUT_OF_RANGE, 0, 0, -1};
     if (system->y_size == 0)
-        return (verdict){QSEP_OK, 0, 0, -1};
+        return (outcome){QSEP_OK, 0, 0, -1};
     const double unit = qs_larger(system->x_size, 1), y = system->y_size / unit, x = system->x_size / unit;
     const double backward = (QS_COMPLEX ? M_SQRT2 : 1) * (system->residual / unit) / (norm * x + y);
     const double rcond = y / (norm * x);
-    if (!(backward <= s->tolerance))
-        return (verdict){QSEP_INACCURATE, 0, backward, -1};
-    return rcond < 2 * QS_ROUNDOFF ? (verdict){QSEP_ILL_CONDITIONED, 0, backward, rcond}
-                                   : (verdict){QSEP_OK, 0, backward, -1};
+    if (!(backward <= qs_solve_tolerance(s->m.n)))
+        return (outcome){QSEP_INACCURATE, 0, backward, -1};
+    return rcond < 2 * QS_ROUNDOFF ? (outcome){QSEP_ILL_CONDITIONED, 0, backward, rcond}
+                                   : (outcome){QSEP_OK, 0, backward, -1};
 }
 
-static bool has_solution(verdict v) {
+static bool has_solution(outcome v) {
     return v.status == QSEP_OK || v.status == QSEP_ILL_CONDITIONED || v.status == QSEP_INACCURATE;
 }
 
@@ -51,7 +62,7 @@ static void scale_vector(int64_t n, const scalar *from, int exponent, scalar *to
 }
 
 /* Multiplies x, of this size, by 2^exponent. */
-static verdict scale_solution(int64_t n, scalar *x, double size, int exponent, verdict v) {
+static outcome scale_solution(int64_t n, scalar *x, double size, int exponent, outcome v) {
     if (exponent != 0)
         scale_vector(n, x, exponent, x);
     if (size > 0 && !isnormal(ldexp(size, exponent)))
@@ -60,11 +71,11 @@ static verdict scale_solution(int64_t n, scalar *x, double size, int exponent, v
 }
 
 /* Keeps a step only if it lowers the backward error. */
-static verdict refine(const solver *s, shifted_system *system) {
+static outcome refine(const solver *s, shifted_system *system) {
     const int64_t n = s->m.n;
     scalar *residual = s->spare + n, *better = s->spare + 2 * n;
     QS_DISPATCH(TYPED(qs_hessenberg_residual))(&s->m, system, residual, s->work);
-    verdict best = judge(s, system);
+    outcome best = check(s, system);
     while (best.status == QSEP_INACCURATE && best.refinements < MOST_REFINEMENTS) {
         shifted_system trial = {.shift = system->shift, .y = residual, .x = better};
         QS_DISPATCH(TYPED(qs_hessenberg_solve_one))(&s->m, &trial, s->work);
@@ -72,48 +83,40 @@ static verdict refine(const solver *s, shifted_system *system) {
             better[k] += system->x[k];
         trial.y = system->y;
         QS_DISPATCH(TYPED(qs_hessenberg_residual))(&s->m, &trial, residual, s->work);
-        const verdict next = judge(s, &trial);
+        const outcome next = check(s, &trial);
         if (!has_solution(next) || next.backward_error >= best.backward_error)
             break;
         memcpy(system->x, better, (size_t)n * sizeof *better);
         system->x_size = trial.x_size;
-        best = (verdict){next.status, best.refinements + 1, next.backward_error, next.rcond};
+        best = (outcome){next.status, best.refinements + 1, next.backward_error, next.rcond};
     }
     return best;
 }
 
-static bool has_zero_pivot(const solver *s, scalar shift) {
-    scalar *pivots = s->spare + s->m.n;
-    QS_DISPATCH(TYPED(qs_hessenberg_pivots))(&s->m, shift, pivots, s->work);
-    for (int64_t k = 0; k < s->m.n; k++)
-        if (pivots[k] == 0)
-            return true;
-    return false;
-}
-
 /* Solves with 2^exponent y for the right-hand side, and scales the answer back. */
-static verdict solve_scaled(const solver *s, shifted_system system, int exponent) {
+static outcome solve_scaled(const solver *s, shifted_system system, int exponent) {
     scale_vector(s->m.n, system.y, exponent, s->spare);
     system.y = s->spare;
     const qs_fpmode exact = qs_fpmode_flush();
     QS_DISPATCH(TYPED(qs_hessenberg_solve_one))(&s->m, &system, s->work);
-    verdict v = refine(s, &system);
-    if (!has_solution(v) && has_zero_pivot(s, system.shift))
+    outcome v = refine(s, &system);
+    if (!has_solution(v) &&
+        QS_DISPATCH(TYPED(qs_hessenberg_pivots))(&s->m, system.shift, s->spare, s->work) == 0)
         v.status = QSEP_SINGULAR;
     qs_fpmode_set(exact);
     return has_solution(v) ? scale_solution(s->m.n, system.x, system.x_size, -exponent - s->exponent, v) : v;
 }
 
 /* x = -y / shift, where `exponent` brings y near 1. */
-static verdict divide_by_shift(int64_t n, scalar shift, const shifted_system *system, int exponent) {
+static outcome divide_by_shift(int64_t n, scalar shift, const shifted_system *system, int exponent) {
     if (shift == 0)
-        return (verdict){QSEP_SINGULAR, 0, 0, -1};
+        return (outcome){QSEP_SINGULAR, 0, 0, -1};
     const int shift_exponent = ilogb(magnitude(shift));
     const scalar divisor = -times_power_of_two(shift, -shift_exponent);
     for (int64_t k = 0; k < n; k++)
         system->x[k] = times_power_of_two(system->y[k], exponent) / divisor;
     return scale_solution(n, system->x, largest_magnitude(n, system->x), -exponent - shift_exponent,
-                          (verdict){QSEP_OK, 0, SCALAR_PARTS * QS_ROUNDOFF, -1});
+                          (outcome){QSEP_OK, 0, SCALAR_PARTS * QS_ROUNDOFF, -1});
 }
 
 static qsep_status prepare_second_attempts(solver *s, qsep_error *error) {
@@ -129,15 +132,15 @@ static qsep_status prepare_second_attempts(solver *s, qsep_error *error) {
     return status;
 }
 
-/* Judges the first attempt at column j, whose shift on the caller's scale is `shift`, and mends it if need
+/* Checks the first attempt at column j, whose shift on the caller's scale is `shift`, and mends it if need
  * be. */
-static qsep_status finish(solver *s, int64_t j, scalar shift, const shifted_system *system, verdict *v,
+static qsep_status finish(solver *s, int64_t j, scalar shift, const shifted_system *system, outcome *v,
                           qsep_error *error) {
     const int64_t n = s->m.n;
-    const bool drowned = shift_drowns_matrix(system->shift, s->working->magnitude);
-    *v = judge(s, system);
-    if (!drowned && (v->status == QSEP_OK || v->status == QSEP_ILL_CONDITIONED) &&
-        system->y_size > 0x1p-300 && system->y_size < 0x1p300) {
+    const bool swamped = shift_swamps_matrix(system->shift, s->working->magnitude);
+    *v = check(s, system);
+    if (!swamped && (v->status == QSEP_OK || v->status == QSEP_ILL_CONDITIONED) &&
+        system->y_size > smallest_unscaled_y && system->y_size < 1 / smallest_unscaled_y) {
         *v = scale_solution(n, system->x, system->x_size, -s->exponent, *v);
         return QSEP_OK;
     }
@@ -148,7 +151,7 @@ static qsep_status finish(solver *s, int64_t j, scalar shift, const shifted_syst
                 "y has NaN or infinity at row %" PRId64 ", column %" PRId64 " (counting from 0)", k, j);
     const double y_size = largest_magnitude(n, system->y);
     const int exponent = y_size > 0 ? -ilogb(y_size) : 0;
-    if (drowned) {
+    if (swamped) {
         *v = divide_by_shift(n, shift, system, exponent);
         return QSEP_OK;
     }
@@ -184,7 +187,7 @@ static void first_attempts(const solver *s, int64_t count, shifted_system *syste
 static const struct {
     qsep_status status;
     const char *cause;
-} outcomes[] = {{QSEP_OK, NULL},
+} statuses[] = {{QSEP_OK, NULL},
                 {QSEP_ILL_CONDITIONED, "the shift is an eigenvalue to working precision"},
                 {QSEP_INACCURATE, "the solution failed its accuracy check"},
                 {QSEP_SINGULAR, "the shifted matrix is singular"},
@@ -192,12 +195,12 @@ static const struct {
 
 static int rank_of(qsep_status status) {
     int rank = 0;
-    while (outcomes[rank].status != status)
+    while (statuses[rank].status != status)
         rank++;
     return rank;
 }
 
-static void add_to_report(verdict v, qsep_solve_report *report) {
+static void add_to_report(outcome v, qsep_solve_report *report) {
     if (!has_solution(v))
         return;
     report->refinements = qs_max(report->refinements, v.refinements);
@@ -219,7 +222,7 @@ static qsep_status solve_all(solver *s, const scalar *shifts, view y, view x, qs
                                                   .x = view_at(x, 0, j)};
         first_attempts(s, count, systems);
         for (int64_t j = first; j < first + count; j++) {
-            verdict v;
+            outcome v;
             QS_TRY(finish(s, j, shifts[j], &systems[j - first], &v, error));
             add_to_report(v, report);
             if (rank_of(v.status) > worst) {
@@ -230,8 +233,8 @@ static qsep_status solve_all(solver *s, const scalar *shifts, view y, view x, qs
     }
     return worst == 0
                ? QSEP_OK
-               : qs_fail_at(error, outcomes[worst].status, NULL, qs_at_entry(-1, worst_column),
-                            "column %" PRId64 " (counting from 0): %s", worst_column, outcomes[worst].cause);
+               : qs_fail_at(error, statuses[worst].status, NULL, qs_at_entry(-1, worst_column),
+                            "column %" PRId64 " (counting from 0): %s", worst_column, statuses[worst].cause);
 }
 
 static qsep_status solve(const qsep_hessenberg *matrix, const scalar *shifts, view y, view x,
@@ -248,8 +251,7 @@ static qsep_status solve(const qsep_hessenberg *matrix, const scalar *shifts, vi
     QS_TRY(TYPED(qs_hessenberg_typed)(&matrix, &copy, error));
     solver s = {.working = qs_working(matrix->block),
                 .m = generators_of(&matrix->working),
-                .exponent = matrix->block->exponent,
-                .tolerance = (32 + 4 * sqrt((double)x.rows)) * QS_ROUNDOFF};
+                .exponent = matrix->block->exponent};
     s.work =
         qs_alloc(elimination_workspace(s.m, x.columns >= FEWEST_IN_LANES ? QS_MAX_LANES : 1), sizeof *s.work);
     const qsep_status status = s.work ? solve_all(&s, shifts, y, x, report, error) : qs_no_memory(error);
