@@ -7,10 +7,27 @@
 
 #define ROUNDING 0x1p-53
 
-/* A refusal is needless if the problem is far from any limit of the method or of double precision. */
-typedef enum { SUCCESS, REFUSAL, NEEDLESS_REFUSAL, WRONG, OUTCOMES } outcome;
+/* A refusal is needless if LAPACK's expert driver solves the same problem well. */
+typedef enum { SUCCESS, REFUSAL, KNOWN_NEEDLESS_REFUSAL, NEEDLESS_REFUSAL, WRONG, OUTCOMES } outcome;
 
-outcome solve_case(void), logdet_case(void), inverse_case(void), eigenvalue_case(void), root_case(void);
+/* How hard a problem is. All but the last are owed an answer. */
+typedef enum {
+    ORDINARY,
+    BADLY_SCALED,  /* well conditioned only once its rows and columns are equilibrated */
+    EXTREME_RANGE, /* the result, or a ratio of coefficients, is near an end of the range of double */
+    UNSOLVED,      /* LAPACK does not solve it well either */
+    DIFFICULTIES
+} difficulty;
+
+/* Small problems have about 80 rows at most. Large ones reach the shortcuts that eigenvalues take above 512
+ * rows. */
+enum { SMALL_MAX_ROWS = 80, LARGE_MIN_ROWS = 513, LARGE_MAX_ROWS = 900 };
+
+/* From here up, references in long double would take too long. No small problem comes near it. */
+enum { LAPACK_REFERENCE_ROWS = 256 };
+
+/* LAPACK solves a problem well if it bounds the relative error by this: three digits are right. */
+#define USEFUL_ERROR 1e-3
 
 /* Adds to the description of the running case, which is printed if the case goes badly. */
 __attribute__((format(printf, 1, 2))) void describe(const char *format, ...);
@@ -18,8 +35,8 @@ __attribute__((format(printf, 1, 2))) void describe(const char *format, ...);
 /* Whether value <= limit fails, in which case it describes them. */
 bool exceeds(const char *what, double value, double limit);
 
-/* Describes a failed call. Only a numerical status can be a refusal with a reason. */
-outcome refused(qsep_status status, const qsep_error *error, bool with_reason);
+/* Describes a failed call. Only a numerical status, for an UNSOLVED problem, is a refusal with a reason. */
+outcome refused(qsep_status status, const qsep_error *error, difficulty level);
 
 static inline bool chance(double probability) {
     return random_uniform() < probability;
@@ -52,10 +69,14 @@ typedef struct {
     double norm; /* of dense: the larger of its 1-norm and its infinity norm */
 } problem;
 
-/* Runs a job on a new problem of about `largest` rows at most. */
-outcome with_problem(int64_t largest, outcome (*job)(const problem *));
+/* Runs a job on a new problem. */
+outcome with_problem(bool large, outcome (*job)(const problem *));
 
-/* From Gaussian elimination with partial pivoting in long double. */
+/* The jobs. That on roots draws a polynomial of its own. */
+outcome solve_job(const problem *p), logdet_job(const problem *p), inverse_job(const problem *p);
+outcome eigenvalue_job(const problem *p), root_case(void);
+
+/* From Gaussian elimination with partial pivoting: in long double, or LAPACK's for a large matrix. */
 typedef struct {
     qsep_complex *inverse; /* NULL if the condition is infinite */
     qsep_complex sign;
@@ -65,5 +86,15 @@ typedef struct {
 
 reference reference_of(int64_t n, const qsep_complex *a);
 double larger_norm(int64_t n, const qsep_complex *a);
+
+/* Below this reciprocal condition, 1024 times LAPACK's own limit, estimates of it may fairly disagree. */
+#define LEAST_RCOND 0x1p-42
+
+/* Whether zgesvx, or zposvx if `definite`, solves a x = b well with equilibration: the reciprocal condition
+ * is above LEAST_RCOND, and each column is in range and has a useful error bound. */
+bool lapack_solves(int64_t n, const qsep_complex *a, bool definite, int64_t columns, const qsep_complex *b);
+
+/* Whether zgeevx, with balancing, gives each eigenvalue a useful bound on its relative error. */
+bool lapack_finds_eigenvalues(int64_t n, const qsep_complex *a);
 
 #endif

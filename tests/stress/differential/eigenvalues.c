@@ -1,7 +1,12 @@
-/* Eigenvalues against LAPACK's, with its condition numbers. */
+/* Eigenvalues against LAPACK's, with its condition numbers. LAPACK solves every one of these problems, so
+ * every refusal is needless. */
 #include "differential.h"
 
-enum { LARGEST = 80 };
+#include <cblas.h>
+
+/* Each step gains the squared ratio of the two least singular values; where that is near 1, either will do.
+ */
+enum { INVERSE_ITERATIONS = 4 };
 
 /* What LAPACK's own backward error is allowed to be. */
 static double lapack_error(const problem *p) {
@@ -18,7 +23,7 @@ static outcome counted(const problem *p) {
     const qsep_status status =
         qsep_hermitian_eigenvalues(p->matrix, first, count, &options, values, bounds, NULL, &error);
     if (status != QSEP_OK)
-        return refused(status, &error, false);
+        return refused(status, &error, ORDINARY);
     const double *exact = dense_hermitian_eigenvalues(p->n, p->dense) + first;
     for (int64_t i = 0; i < count; i++)
         if (exceeds("the error of a value", fabs(ldexp(values[i], -p->exponent) - exact[i]),
@@ -27,23 +32,30 @@ static outcome counted(const problem *p) {
     return SUCCESS;
 }
 
-/* The distance from the matrix to the nearest one that has this eigenvalue. */
-static double distance_to_eigenvalue(const problem *p, qsep_complex value) {
+/* The distance from the matrix to the nearest one that has this eigenvalue: the least singular value of
+ * T - value I, for the Schur form T. Inverse iteration bounds it from above, at n^2 operations a step. */
+static double distance_to_eigenvalue(const problem *p, qsep_complex *schur, qsep_complex value) {
     const int n = (int)p->n;
-    qsep_complex *a = scaled(p->n * p->n, p->dense, 0);
-    double *singular = scratch(2 * p->n, sizeof *singular);
+    qsep_complex *x = random_array(QSEP_COMPLEX, n), *diagonal = scratch(n, sizeof *diagonal);
+    cblas_zcopy(n, schur, n + 1, diagonal, 1);
     for (int64_t i = 0; i < n; i++)
-        a[i + i * n] -= value;
-    return LAPACKE_zgesvd(LAPACK_COL_MAJOR, 'N', 'N', n, n, a, n, singular, NULL, 1, NULL, 1, singular + n)
-               ? NAN
-               : singular[n - 1];
+        schur[i + i * n] -= value;
+    double growth = dense_norm('F', n, 1, x);
+    for (int step = 0; step < 2 * INVERSE_ITERATIONS && isfinite(growth); step++) {
+        cblas_zdscal(n, 1 / growth, x, 1);
+        cblas_ztrsv(CblasColMajor, CblasUpper, step % 2 ? CblasConjTrans : CblasNoTrans, CblasNonUnit, n,
+                    schur, n, x, 1);
+        growth = dense_norm('F', n, 1, x);
+    }
+    cblas_zcopy(n, diagonal, 1, schur, n + 1);
+    return isfinite(growth) ? 1 / growth : 0;
 }
 
 /* In a nearly defective cluster LAPACK's values stray further than their first-order conditions say. So this
  * also allows pairs that lie in one component of the pseudospectrum of LAPACK's backward error. It finds the
  * components along a shortest spanning tree of all 2n points, whose edges it tests at their middles. */
-static void allow_components(const problem *p, const qsep_complex *values, const qsep_complex *exact,
-                             bool *allowed) {
+static void allow_components(const problem *p, qsep_complex *schur, const qsep_complex *values,
+                             const qsep_complex *exact, bool *allowed) {
     const int64_t n = p->n;
     struct node {
         qsep_complex z;
@@ -56,7 +68,7 @@ static void allow_components(const problem *p, const qsep_complex *values, const
         const int64_t last = next;
         const struct node *parent = &nodes[nodes[last].parent];
         const bool joined =
-            last > 0 && distance_to_eigenvalue(p, (nodes[last].z + parent->z) / 2) <= lapack_error(p);
+            last > 0 && distance_to_eigenvalue(p, schur, (nodes[last].z + parent->z) / 2) <= lapack_error(p);
         nodes[last].component = joined ? parent->component : ++components;
         next = -1;
         for (int64_t i = 0; i < 2 * n; i++) {
@@ -75,14 +87,15 @@ static void allow_components(const problem *p, const qsep_complex *values, const
 /* Each value must pair with one of LAPACK's, within both its own estimate and what the condition explains.
  * That says nothing of a defective eigenvalue, so the value that strays most has its backward error checked.
  */
-static outcome judge(const problem *p, const qsep_complex *values, const double *errors) {
+static outcome compare(const problem *p, const qsep_complex *values, const double *errors) {
     const int64_t n = p->n;
     qsep_complex *exact = scratch(n, sizeof *exact), *vectors = scratch(2 * n * n, sizeof *vectors);
+    qsep_complex *schur = scaled(n * n, p->dense, 0);
     double *reciprocal = scratch(3 * n, sizeof *reciprocal), norm, farthest = -1;
     lapack_int size = (lapack_int)n, low, high;
-    cr_assert_eq(LAPACKE_zgeevx(LAPACK_COL_MAJOR, 'N', 'V', 'V', 'E', size, scaled(n * n, p->dense, 0), size,
-                                exact, vectors, size, vectors + n * n, size, &low, &high, reciprocal + n,
-                                &norm, reciprocal, reciprocal + 2 * n),
+    cr_assert_eq(LAPACKE_zgeevx(LAPACK_COL_MAJOR, 'N', 'V', 'V', 'E', size, schur, size, exact, vectors, size,
+                                vectors + n * n, size, &low, &high, reciprocal + n, &norm, reciprocal,
+                                reciprocal + 2 * n),
                  0);
     const double backward_limit = 32 * lapack_error(p);
     bool *allowed = scratch(n * n, sizeof *allowed);
@@ -100,14 +113,15 @@ static outcome judge(const problem *p, const qsep_complex *values, const double 
             farthest = nearest, stray = i;
     }
     if (farthest > backward_limit / 2 &&
-        exceeds("the backward error of a value", distance_to_eigenvalue(p, values[stray]), backward_limit))
+        exceeds("the backward error of a value", distance_to_eigenvalue(p, schur, values[stray]),
+                backward_limit))
         return WRONG;
     if (unmatched(n, allowed) > 0)
-        allow_components(p, values, exact, allowed);
+        allow_components(p, schur, values, exact, allowed);
     return exceeds("the number of values without a partner", unmatched(n, allowed), 0) ? WRONG : SUCCESS;
 }
 
-static outcome eigenvalues(const problem *p) {
+outcome eigenvalue_job(const problem *p) {
     if (p->stored_hermitian && chance(0.5))
         return counted(p);
     const int64_t n = p->n;
@@ -127,12 +141,8 @@ static outcome eigenvalues(const problem *p) {
         status = qsep_eigenvalues(p->matrix, &options, values, errors, NULL, NULL, &error);
     }
     if (status != QSEP_OK)
-        return refused(status, &error, false);
+        return refused(status, &error, ORDINARY);
     if (!has_promised_order(n, values, p->type))
         return WRONG;
-    return n ? judge(p, scaled(n, values, -p->exponent), errors) : SUCCESS;
-}
-
-outcome eigenvalue_case(void) {
-    return with_problem(LARGEST, eigenvalues);
+    return n ? compare(p, scaled(n, values, -p->exponent), errors) : SUCCESS;
 }

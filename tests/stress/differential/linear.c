@@ -1,19 +1,35 @@
 /* The jobs on linear systems: solve, logdet and inverse. */
 #include "differential.h"
 
-enum { LARGEST = 80 };
+/* A result above 2^EXTREME_EXPONENT, or below its reciprocal, leaves little room for the steps towards it. */
+enum { EXTREME_EXPONENT = 1010 };
 
-/* Whether a refusal is in order: the matrix is nearly singular, or a result of the size of
- * 2^exponent |dense^-1| comes near the ends of the range. */
-static bool is_hard(const problem *p, const reference *exact, int exponent) {
-    describe("; condition %.1e", exact->condition);
-    return !(exact->condition < 1e12) || log2(exact->inverse_norm) + exponent > 1010 ||
-           exponent - log2(p->norm) < -1010;
+/* LAPACK's verdict on op(A) x = 2^exponent b, where `a` is op(dense). */
+static difficulty difficulty_of(const problem *p, qsep_solve_method method, const qsep_complex *a,
+                                int64_t columns, const qsep_complex *b, int exponent) {
+    const int64_t n = p->n;
+    const reference exact = reference_of(n, p->dense);
+    describe("; condition %.1e", exact.condition);
+    /* LU by name does not pivot between blocks, so it owes an answer only for a dominant matrix. */
+    if ((method == QSEP_SOLVE_LU && !p->dominant) ||
+        !lapack_solves(n, scaled(n * n, a, p->exponent), method == QSEP_SOLVE_CHOLESKY, columns,
+                       scaled(n * columns, b, exponent)))
+        return UNSOLVED;
+    if (exact.condition * LEAST_RCOND > 1)
+        return BADLY_SCALED;
+    const int growth = exponent - p->exponent;
+    return growth + log2(exact.inverse_norm) > EXTREME_EXPONENT || growth - log2(p->norm) < -EXTREME_EXPONENT
+               ? EXTREME_RANGE
+               : ORDINARY;
 }
 
-/* Methods without pivoting between blocks owe an answer only for a dominant matrix. */
-static bool is_unsuited(const problem *p, qsep_solve_method method) {
-    return !p->dominant && (method == QSEP_SOLVE_LU || method == QSEP_SOLVE_CHOLESKY);
+/* The verdict on 2^exponent A^-1. For a large matrix the first column stands for all. */
+static difficulty difficulty_of_inverse(const problem *p, qsep_solve_method method, int exponent) {
+    const int64_t columns = p->n < LAPACK_REFERENCE_ROWS ? p->n : 1;
+    qsep_complex *identity = scratch(p->n * columns, sizeof *identity);
+    for (int64_t j = 0; j < columns; j++)
+        identity[j + j * p->n] = 1;
+    return difficulty_of(p, method, p->dense, columns, identity, exponent);
 }
 
 static qsep_solve_method random_method(const problem *p) {
@@ -56,7 +72,7 @@ static qsep_status call_solve(const problem *p, linear_system *s) {
     return status;
 }
 
-static outcome solve(const problem *p) {
+outcome solve_job(const problem *p) {
     const int64_t n = p->n;
     linear_system s = {.options = QSEP_INIT(qsep_solve_options), .report = QSEP_INIT(qsep_solve_report)};
     s.type = p->type == QSEP_REAL && chance(0.9) ? QSEP_REAL : QSEP_COMPLEX;
@@ -84,9 +100,7 @@ static outcome solve(const problem *p) {
     }
     if (status == QSEP_OK)
         return SUCCESS;
-    const reference exact = reference_of(n, p->dense);
-    return refused(status, &s.error,
-                   is_hard(p, &exact, exponent - p->exponent) || is_unsuited(p, s.options.method));
+    return refused(status, &s.error, difficulty_of(p, s.options.method, a, s.columns, b, exponent));
 }
 
 static qsep_status call_logdet(const problem *p, qsep_solve_method method, qsep_complex *sign,
@@ -113,7 +127,7 @@ static double forward_limit(const problem *p, const reference *exact) {
     return 8 * (8 + (double)p->n) * ROUNDING * exact->condition;
 }
 
-static outcome logdet(const problem *p) {
+outcome logdet_job(const problem *p) {
     qsep_solve_method method = random_method(p);
     /* LU by name promises no accuracy. */
     if (method == QSEP_SOLVE_LU && !p->dominant)
@@ -122,10 +136,10 @@ static outcome logdet(const problem *p) {
     double log_abs = NAN;
     qsep_error error;
     const qsep_status status = call_logdet(p, method, &sign, &log_abs, &error);
-    const reference exact = reference_of(p->n, p->dense);
-    const bool hard = is_hard(p, &exact, 0);
     if (status != QSEP_OK)
-        return refused(status, &error, hard || is_unsuited(p, method));
+        return refused(status, &error, difficulty_of_inverse(p, method, p->exponent));
+    const reference exact = reference_of(p->n, p->dense);
+    describe("; condition %.1e", exact.condition);
     if (exceeds("the distance of |sign| from 1", fabs(cabs(sign) - (log_abs > -INFINITY)), 8 * ROUNDING) ||
         exceeds("the logarithm", log_abs, 1e300))
         return WRONG;
@@ -140,7 +154,7 @@ static outcome logdet(const problem *p) {
                : SUCCESS;
 }
 
-static outcome inverse(const problem *p) {
+outcome inverse_job(const problem *p) {
     const int64_t n = p->n;
     const bool whole = chance(0.7);
     describe("; %s", whole ? "the whole inverse" : "its diagonal");
@@ -149,10 +163,10 @@ static outcome inverse(const problem *p) {
     qsep_error error;
     const qsep_status status = whole ? qsep_matrix_inverse(p->matrix, &result, &error)
                                      : qsep_matrix_inverse_diagonal_z(p->matrix, x, &error);
-    const reference exact = reference_of(n, p->dense);
-    const bool hard = is_hard(p, &exact, -p->exponent);
     if (status != QSEP_OK)
-        return refused(status, &error, hard);
+        return refused(status, &error, difficulty_of_inverse(p, QSEP_SOLVE_AUTO, 0));
+    const reference exact = reference_of(n, p->dense);
+    describe("; condition %.1e", exact.condition);
     x = whole ? scaled(n * n, dense_of(result), p->exponent) : scaled(n, x, p->exponent);
     qsep_matrix_free(result);
     /* A condition above 2^52 must be refused, but so near the edge an estimate can be far off. */
@@ -163,16 +177,4 @@ static outcome inverse(const problem *p) {
                     forward_limit(p, &exact) * exact.inverse_norm))
             return WRONG;
     return SUCCESS;
-}
-
-outcome solve_case(void) {
-    return with_problem(LARGEST, solve);
-}
-
-outcome logdet_case(void) {
-    return with_problem(LARGEST, logdet);
-}
-
-outcome inverse_case(void) {
-    return with_problem(LARGEST, inverse);
 }

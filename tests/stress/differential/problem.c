@@ -26,11 +26,14 @@ typedef enum { PLAIN, DOMINANT, SINGULAR, NEARLY_SINGULAR, TINY_PIVOTS, GRADED, 
 static const char *const property_names[PROPERTIES] = {"plain",           "dominant",    "singular",
                                                        "nearly singular", "tiny pivots", "graded diagonal"};
 
+/* The largest order of a large matrix: forming its entries takes n^2 order^2 operations in long double. */
+enum { LARGE_MAX_ORDER = 8 };
+
 /* A matrix before it is scaled and handed to the library. */
 typedef struct {
     structure kind;
     qsep_type type;
-    bool hermitian;
+    bool hermitian, large;
     int64_t n, below, above; /* the orders, or the half-bandwidths */
     test_generators generators;
     qsep_complex *entries;   /* or NULL */
@@ -53,7 +56,9 @@ static qsep_complex rounded(qsep_complex z) {
 
 static qsep_layout layout_of(const draft *m) {
     const int64_t block = m->kind >= LOW_RANK || chance(0.6) ? 1 : random_between(2, chance(0.9) ? 4 : 20);
-    const int64_t blocks = (m->n + block - 1) / block;
+    /* Unequal blocks have half that size on average, and a large matrix must still get its rows. */
+    const int64_t typical = m->large && m->kind == UNEQUAL ? (block + 1) / 2 : block;
+    const int64_t blocks = (m->n + typical - 1) / typical;
     qsep_layout layout = m->kind == UNEQUAL ? random_layout(blocks, block, m->below + 1)
                                             : uniform_layout(blocks, block, m->below, m->above);
     layout.hermitian = m->hermitian;
@@ -105,6 +110,13 @@ static void draw_generators(draft *m) {
         x[A][k] = 0, x[Q][k] = !chance(0.02);
 }
 
+/* About two entries a row. In a large matrix they stay near the diagonal, which keeps the orders low. */
+static double sparse_density(const draft *m, int64_t offset) {
+    if (!m->large)
+        return 2.0 / (double)m->n;
+    return offset >= -LARGE_MAX_ORDER && offset <= LARGE_MAX_ORDER ? 1.0 / LARGE_MAX_ORDER : 0;
+}
+
 static void draw_entries(draft *m) {
     const int64_t n = m->n;
     qsep_complex *const a = m->entries = random_array(m->type, n * n);
@@ -112,7 +124,7 @@ static void draw_entries(draft *m) {
     for (int64_t j = 0; j < n; j++) {
         m->diagonal[j] = a + j + j * n;
         for (int64_t i = 0; i < n; i++) {
-            const bool kept = m->kind == SPARSE ? chance(i == j ? 0.9 : 2.0 / (double)n)
+            const bool kept = m->kind == SPARSE ? chance(i == j ? 0.9 : sparse_density(m, i - j))
                                                 : i - j <= m->below && j - i <= m->above;
             a[i + j * n] = !kept ? 0 : m->kind == INTEGER_BAND ? rounded(a[i + j * n]) : a[i + j * n];
             if (m->hermitian && i <= j)
@@ -216,12 +228,15 @@ static void build_from_entries(const draft *m, problem *p) {
     p->dense = scaled(n * n, a, -p->exponent);
 }
 
-outcome with_problem(int64_t largest, outcome (*job)(const problem *)) {
-    draft m = {.kind = (structure)random_between(0, STRUCTURES - 1)};
+outcome with_problem(bool large, outcome (*job)(const problem *)) {
+    draft m = {.kind = (structure)random_between(0, STRUCTURES - 1), .large = large};
     m.type = chance(0.6) ? QSEP_REAL : QSEP_COMPLEX;
     m.hermitian = m.kind != HESSENBERG && chance(0.3);
-    m.n = random_size(largest);
-    m.below = m.kind == HESSENBERG ? 1 : random_between(chance(0.9), chance(0.9) ? 4 : 18);
+    m.n = large ? random_between(LARGE_MIN_ROWS, LARGE_MAX_ROWS) : random_size(SMALL_MAX_ROWS);
+    m.below = m.kind == HESSENBERG ? 1
+                                   : random_between(chance(0.9), chance(0.9) ? 4
+                                                                 : large     ? LARGE_MAX_ORDER
+                                                                             : 18);
     m.above = m.hermitian || m.kind == LOW_RANK || chance(0.5) ? m.below : random_between(0, 5);
     (m.kind < BAND ? draw_generators : draw_entries)(&m);
     const property wanted = (property)random_between(0, PROPERTIES - 1);

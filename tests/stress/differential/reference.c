@@ -1,6 +1,7 @@
 /* What the answers are held against. None of it uses the library. */
 #include "differential.h"
 
+#include <float.h>
 #include <string.h>
 
 typedef long double _Complex wide;
@@ -40,8 +41,8 @@ static wide gauss_jordan(int64_t n, wide **rows) {
     return determinant;
 }
 
-reference reference_of(int64_t n, const qsep_complex *a) {
-    const reference singular = {.log_abs = -INFINITY, .inverse_norm = INFINITY, .condition = INFINITY};
+/* The two eliminations fill in the inverse and the determinant, unless a pivot is zero. */
+static reference by_long_double(int64_t n, const qsep_complex *a) {
     wide **rows = scratch(n, sizeof *rows);
     for (int64_t i = 0; i < n; i++) {
         rows[i] = scratch(2 * n, sizeof **rows);
@@ -51,16 +52,73 @@ reference reference_of(int64_t n, const qsep_complex *a) {
     }
     const wide determinant = gauss_jordan(n, rows);
     if (determinant == 0)
-        return singular;
+        return (reference){0};
     reference result = {.inverse = scratch(n * n, sizeof(qsep_complex)),
                         .sign = (qsep_complex)(determinant / cabsl(determinant)),
                         .log_abs = (double)logl(cabsl(determinant))};
     for (int64_t i = 0; i < n; i++)
         for (int64_t j = 0; j < n; j++)
             result.inverse[i + j * n] = (qsep_complex)rows[i][n + j];
+    return result;
+}
+
+static reference by_lapack(int64_t n, const qsep_complex *a) {
+    const lapack_int size = (lapack_int)n;
+    lapack_int *pivots = scratch(n, sizeof *pivots);
+    reference result = {.inverse = scaled(n * n, a, 0)};
+    if (LAPACKE_zgetrf(LAPACK_COL_MAJOR, size, size, result.inverse, size, pivots) ||
+        LAPACKE_zgetri(LAPACK_COL_MAJOR, size, result.inverse, size, pivots))
+        return (reference){0};
+    dense_logdet(n, a, &result.sign, &result.log_abs);
+    return result;
+}
+
+reference reference_of(int64_t n, const qsep_complex *a) {
+    const reference singular = {.log_abs = -INFINITY, .inverse_norm = INFINITY, .condition = INFINITY};
+    reference result = n < LAPACK_REFERENCE_ROWS ? by_long_double(n, a) : by_lapack(n, a);
+    if (!result.inverse)
+        return singular;
     result.inverse_norm = larger_norm(n, result.inverse);
     result.condition = result.inverse_norm * larger_norm(n, a);
     return result.condition < 1e30 ? result : singular;
+}
+
+bool lapack_solves(int64_t n, const qsep_complex *a, bool definite, int64_t columns, const qsep_complex *b) {
+    if (n == 0)
+        return true;
+    const lapack_int size = (lapack_int)n, m = (lapack_int)columns;
+    qsep_complex *matrix = scaled(n * n, a, 0), *factors = scratch(n * n, sizeof *factors);
+    qsep_complex *sides = scaled(n * columns, b, 0), *x = scratch(n * columns, sizeof *x);
+    double *scales = scratch(2 * n, sizeof *scales), *errors = scratch(2 * columns, sizeof *errors);
+    double rcond = 0, growth;
+    char equilibrated = 'N';
+    const lapack_int info =
+        definite ? LAPACKE_zposvx(LAPACK_COL_MAJOR, 'E', 'L', size, m, matrix, size, factors, size,
+                                  &equilibrated, scales, sides, size, x, size, &rcond, errors, errors + m)
+                 : LAPACKE_zgesvx(LAPACK_COL_MAJOR, 'E', 'N', size, m, matrix, size, factors, size,
+                                  scratch(n, sizeof(lapack_int)), &equilibrated, scales, scales + n, sides,
+                                  size, x, size, &rcond, errors, errors + m, &growth);
+    bool solved = info == 0 && rcond > LEAST_RCOND;
+    /* The bound takes no account of a solution that overflows or underflows. */
+    for (int64_t j = 0; solved && j < columns; j++) {
+        const double largest = dense_norm('M', n, 1, x + j * n);
+        solved = errors[j] <= USEFUL_ERROR && largest >= DBL_MIN && largest <= DBL_MAX;
+    }
+    return solved;
+}
+
+bool lapack_finds_eigenvalues(int64_t n, const qsep_complex *a) {
+    if (!isfinite(dense_norm('M', n, n, a)))
+        return false;
+    qsep_complex *values = scratch(n, sizeof *values), *vectors = scratch(2 * n * n, sizeof *vectors);
+    double *reciprocal = scratch(3 * n, sizeof *reciprocal), norm;
+    lapack_int size = (lapack_int)n, low, high;
+    bool found = LAPACKE_zgeevx(LAPACK_COL_MAJOR, 'B', 'V', 'V', 'E', size, scaled(n * n, a, 0), size, values,
+                                vectors, size, vectors + n * n, size, &low, &high, reciprocal + n, &norm,
+                                reciprocal, reciprocal + 2 * n) == 0;
+    for (int64_t i = 0; found && i < n; i++)
+        found = ROUNDING * norm / reciprocal[i] <= USEFUL_ERROR * cabs(values[i]);
+    return found;
 }
 
 /* Kuhn's search for an augmenting path. owner[j] is one more than the item that holds reference j. */

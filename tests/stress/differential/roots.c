@@ -3,6 +3,9 @@
 
 enum { LARGEST = 60, MAX_SWEEPS = 60 };
 
+/* The binary exponent above which a coefficient of the monic polynomial is about to overflow. */
+enum { EXTREME_SPREAD = 1000 };
+
 #ifdef __SIZEOF_FLOAT128__
 typedef __float128 quad_real;
 #else
@@ -170,6 +173,33 @@ static qsep_complex *draw(family kind, qsep_type type, int64_t n) {
     return product;
 }
 
+/* The companion matrix of the basis, from x phi_k = (phi_{k+1} - b phi_k + c phi_{k-1}) / a. */
+static qsep_complex *comrade_matrix(const polynomial *p) {
+    const int64_t n = p->degree;
+    qsep_complex *matrix = scratch(n * n, sizeof *matrix), *column = matrix;
+    for (int64_t k = 0; k < n; k++, column += n) {
+        const recurrence r = recurrence_at(p->basis, (quad_real)k);
+        column[k] = (double)(-r.b / r.a);
+        if (k > 0)
+            column[k - 1] = (double)(r.c / r.a);
+        if (k + 1 < n)
+            column[k + 1] = (double)(1 / r.a);
+        for (int64_t i = 0; k + 1 == n && i < n; i++)
+            column[i] -= (qsep_complex)((wide)p->c[i] / p->c[n] / (long double)r.a);
+    }
+    return matrix;
+}
+
+/* Roots are owed wherever the monic polynomial is well within range, even where LAPACK fails. */
+static difficulty difficulty_of(const polynomial *p) {
+    double spread = 0;
+    for (int64_t k = 0; k < p->degree; k++)
+        spread = fmax(spread, log2(cabs(p->c[k])) - log2(cabs(p->c[p->degree])));
+    if (spread <= EXTREME_SPREAD)
+        return ORDINARY;
+    return lapack_finds_eigenvalues(p->degree, comrade_matrix(p)) ? EXTREME_RANGE : UNSOLVED;
+}
+
 outcome root_case(void) {
     static const char *const names[FAMILIES] = {"normal", "spread",        "geometric",
                                                 "sparse", "integer roots", "clusters"};
@@ -199,8 +229,5 @@ outcome root_case(void) {
         return WRONG;
     if (status == QSEP_OK)
         return SUCCESS;
-    double spread = 0;
-    for (int64_t k = 0; k < n; k++)
-        spread = fmax(spread, log2(cabs(p.c[k])) - log2(cabs(p.c[n])));
-    return refused(status, &error, spread > 1000);
+    return refused(status, &error, difficulty_of(&p));
 }
