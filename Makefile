@@ -1,25 +1,33 @@
 # Each target installs the packages that it lacks, builds in build/ and runs.
 #
 #   make demo                  a million unknowns, a race with LAPACK, eigenvalues and roots with plots
-#   make test                  the C tests on every kernel set, the examples and the Python tests
+#   make test                  the C tests on each kernel set that runs here, the examples and the Python tests
 #   make lint                  the order of the folders, clang-format, clang-tidy, ruff and mypy
 #   make bench                 the quick benchmark; its rows also go to CSV=build/bench.csv
 #   make bench FULL=1          every size
 #   make bench ONLY=roots      only these groups
 #   make bench MATRIX=A.mtx    qsep beside dense LAPACK on your own matrix
 #
-# CMAKE_ARGS adds options for CMake.
+# KERNEL_SETS sets QSEP_KERNEL_SETS (see docs/install.md), and CMAKE_ARGS adds other options for CMake.
 
 BUILD := build/release
 CSV ?= build/bench.csv
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 
-.PHONY: demo test bench lint
+# The demo and the benchmark run on one kernel set: the best, unless QSEP_KERNELS names another. A build folder
+# that exists keeps the sets that it has, since a change would recompile the callers of the kernels.
+RUN_SETS := $(or $(KERNEL_SETS),$(if $(QSEP_KERNELS),runnable),$(if $(wildcard $(BUILD)/build.ninja),,native))
+CONFIGURE_RELEASE := cmake --preset release --log-level=WARNING $(RUN_SETS:%='-DQSEP_KERNEL_SETS=%') $(CMAKE_ARGS)
+
+.PHONY: demo test run-c-tests run-python-tests bench lint
+# The targets share a build folder. Only the two halves of `make test` may run side by side.
+ifndef SIDE_BY_SIDE
 .NOTPARALLEL:
+endif
 
 demo:
 	@.ci/packages build
-	cmake --preset release --log-level=WARNING $(CMAKE_ARGS)
+	$(CONFIGURE_RELEASE)
 	cmake --build $(BUILD) --parallel $(JOBS) --target demo qsep_cli
 	@mkdir -p build/demo
 	$(BUILD)/examples/demo build/demo
@@ -29,15 +37,24 @@ demo:
 
 test:
 	@.ci/packages build test python
-	cmake --preset test --log-level=WARNING $(CMAKE_ARGS)
+	cmake --preset test --log-level=WARNING '-DQSEP_KERNEL_SETS=$(or $(KERNEL_SETS),runnable)' \
+	    -DQSEP_BUILD_BENCH=OFF $(CMAKE_ARGS)
+	cmake --build $(BUILD) --parallel $(JOBS) --target qsep_cli
+	@$(MAKE) --no-print-directory --jobs=2 SIDE_BY_SIDE=1 run-c-tests run-python-tests
+
+run-c-tests:
 	cmake --build $(BUILD) --parallel $(JOBS)
 	ctest --preset test --parallel $(JOBS)
-	python/check test
+
+# The output waits in a file, so that it does not mix with CTest's.
+run-python-tests:
+	@QSEP_PREBUILT=$(BUILD) python/check test >$(BUILD)/python.log 2>&1; \
+	    status=$$?; echo "Python tests:"; cat $(BUILD)/python.log; exit $$status
 
 # Where OPENBLAS_CORETYPE and OPENBLAS_L2_SIZE are set, they hold LAPACK below its best.
 bench:
 	@.ci/packages build
-	cmake --preset release --log-level=WARNING $(CMAKE_ARGS)
+	$(CONFIGURE_RELEASE)
 	cmake --build $(BUILD) --parallel $(JOBS) --target qsep_bench
 	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE $(BUILD)/bench/qsep_bench --csv "$(CSV)" \
 	    $(if $(filter-out 0,$(FULL)),--full) $(if $(MATRIX),--matrix "$(MATRIX)") $(ONLY)
