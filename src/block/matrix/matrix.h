@@ -67,6 +67,11 @@ QS_INLINE qs_sizes qs_sizes_at(const qsep_matrix *matrix, int64_t k) {
                       first ? 0 : layout->upper_order, last ? 0 : layout->upper_order};
 }
 
+/* The first row of block k, or the size if k is the number of blocks. */
+static inline int64_t qs_first_row(const qsep_matrix *matrix, int64_t k) {
+    return matrix->start ? matrix->start[k] : k * matrix->layout.block_size;
+}
+
 /* Where block k of a generator starts, in scalars. */
 QS_INLINE int64_t qs_offset_at(const qs_generator *generator, int64_t k) {
     return generator->offset ? generator->offset[k] : k * generator->stride;

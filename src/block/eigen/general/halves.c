@@ -24,18 +24,14 @@ static int64_t boundary(const tree *t, int level, int64_t index) {
     return (int64_t)ldexp((double)index * (double)t->whole->matrix->layout.blocks, -level);
 }
 
-static int64_t first_row(const qsep_matrix *matrix, int64_t k) {
-    return k < matrix->layout.blocks ? qs_sizes_at(matrix, k).start : matrix->size;
-}
-
 /* From the eigenvalues of the two halves of a section to its own. Adds the rows swept to `*swept`. */
 static qsep_status merge(const tree *t, int64_t index, int thread, int threads, qs_progress progress,
                          int64_t *swept, qsep_error *error) {
     const qsep_matrix *matrix = t->whole->matrix;
     qs_section section = {t->whole, boundary(t, t->level, index), boundary(t, t->level, index + 1), false,
                           thread};
-    const int64_t start = first_row(matrix, section.first), end = first_row(matrix, section.end);
-    const int64_t middle = first_row(matrix, boundary(t, t->level + 1, 2 * index + 1));
+    const int64_t start = qs_first_row(matrix, section.first), end = qs_first_row(matrix, section.end);
+    const int64_t middle = qs_first_row(matrix, boundary(t, t->level + 1, 2 * index + 1));
     if (middle == start || middle == end)
         return QSEP_OK;
     const qs_zeros zeros = {end - start, t->zeros.values + start, t->zeros.errors + start,

@@ -2,6 +2,7 @@
  */
 #include "block/eigen/hermitian/kernels.h"
 #include "block/matrix/norm.h"
+#include "block/solve/check.h"
 
 /* Enough to tell the size of a state to about a factor of two. */
 enum { RANDOM_VECTORS = 8 };
@@ -101,18 +102,14 @@ static qsep_status make_fronts(qs_counter *counter, double factor, qsep_error *e
     return QSEP_OK;
 }
 
-/* The asymmetry, over the norm, that rounding in the products A x and A^H x of n terms can explain. */
-static double rounding_asymmetry(int64_t n) {
-    return (32 + 4 * sqrt((double)n)) * QS_ROUNDOFF;
-}
-
 qsep_status TYPED(qs_counter_fill)(const qsep_matrix *matrix, qs_counter *counter) {
     qsep_error *error = counter->error;
     /* The margin compares states with each other and with A, so all of them must be of one size. */
     QS_TRY(qs_matrix_balance(matrix, &counter->matrix, &counter->exponent, error));
     qs_norms norms;
     QS_TRY(TYPED(qs_measure)(counter->matrix, &norms, error));
-    if (norms.asymmetry > rounding_asymmetry(matrix->size) * norms.norm)
+    /* The products A x and A^H x are rounded as a residual is. */
+    if (norms.asymmetry > qs_solve_tolerance(matrix->size) * norms.norm)
         return qs_invalid(error, "matrix", "the matrix is not Hermitian: |A - A^H| is at least %.1e |A|",
                           norms.asymmetry / norms.norm);
     const int exponent = norms.norm > 0 ? ilogb(norms.norm) : 0;

@@ -72,10 +72,6 @@ typedef struct {
 } qs_span;
 
 /* The first row of block k, or the size if there is no such block. */
-static inline int64_t qs_first_row(const qsep_matrix *matrix, int64_t k) {
-    return matrix->start ? matrix->start[k] : k * matrix->layout.block_size;
-}
-
 static inline int64_t qs_span_rows(const qsep_matrix *matrix, qs_span span) {
     return qs_first_row(matrix, span.end) - qs_first_row(matrix, span.first);
 }
