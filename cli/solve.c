@@ -14,16 +14,21 @@ typedef struct {
 
 static void summarise(const qsep_matrix *matrix, int64_t columns, const qsep_solve_report *report,
                       double seconds) {
-    char refined[48] = "", condition[48] = "";
+    char refined[48] = "", condition[64] = "", forward[48] = "";
     if (report->refinements > 0)
         snprintf(refined, sizeof refined, " with %" PRId64 " refinement step%s", report->refinements,
                  report->refinements == 1 ? "" : "s");
     if (report->rcond >= 0)
-        snprintf(condition, sizeof condition, ", rcond %.1e", report->rcond);
+        snprintf(condition, sizeof condition,
+                 report->scaled_rcond == report->rcond ? ", rcond %.1e" : ", rcond %.1e (%.1e after scaling)",
+                 report->rcond, report->scaled_rcond);
+    if (report->forward_error >= 0)
+        snprintf(forward, sizeof forward, ", forward error below %.1e", report->forward_error);
     cli_summary("%s; %" PRId64 " right-hand side%s", cli_describe(matrix).text, columns,
                 columns == 1 ? "" : "s");
-    cli_summary("method %s%s, backward error %.1e%s, %.3g s", qsep_solve_method_name(report->method), refined,
-                report->backward_error, condition, seconds);
+    cli_summary("method %s%s, backward error %.1e (%.1e row by row)%s%s, %.3g s",
+                qsep_solve_method_name(report->method), refined, report->backward_error, report->row_error,
+                condition, forward, seconds);
 }
 
 static int solve(const qsep_matrix *matrix, const qsep_array *b, const request *wanted) {
@@ -56,7 +61,7 @@ static int run(int argc, char **argv) {
     const char *paths[2];
     request wanted = {.options = QSEP_INIT(qsep_solve_options), .output = "-"};
     int method = QSEP_SOLVE_AUTO, format = QSEP_FORMAT_AUTO;
-    bool transpose = false, adjoint = false, no_refine = false, condition = false;
+    bool transpose = false, adjoint = false, no_refine = false, condition = false, error_bound = false;
     cli_input input = {0};
     const cli_option options[] = {
         {"output", "X", "write the solution there (default: standard output)", 'o', .text = &wanted.output},
@@ -67,6 +72,7 @@ static int run(int argc, char **argv) {
         {"tolerance", "T", "the largest backward error that succeeds", .number = &wanted.options.tolerance},
         {"no-refine", NULL, "take no steps of iterative refinement", .flag = &no_refine},
         {"condition", NULL, "always estimate the reciprocal condition number", .flag = &condition},
+        {"error-bound", NULL, "estimate a bound on the relative error of X", .flag = &error_bound},
         CLI_FORMAT_OPTION(&format),
         CLI_MATRIX_OPTIONS(&input),
         {0}};
@@ -78,6 +84,7 @@ static int run(int argc, char **argv) {
     wanted.options.method = (qsep_solve_method)method;
     wanted.options.max_refinements = no_refine ? -1 : 0;
     wanted.options.estimate_condition = condition;
+    wanted.options.estimate_forward_error = error_bound;
     wanted.op = adjoint ? QSEP_ADJOINT : transpose ? QSEP_TRANSPOSE : QSEP_NO_TRANSPOSE;
     wanted.format = (qsep_format)format;
 
@@ -99,8 +106,9 @@ static int run(int argc, char **argv) {
 const cli_command cli_solve_command = {
     "solve", "A B", "solve A X = B, and check the answer",
     "Solves A X = B in O(N). B is Matrix Market or a plain table, with a column for each right-hand side.\n\n"
-    "By default it tries Cholesky or LU, checks the residual, refines, and falls back to the stable\n"
-    "factorization. The summary gives the method and the backward error |B - A X| / (|A| |X| + |B|).\n\n"
+    "By default it scales rows and columns that differ in size, tries Cholesky or LU, checks the residual,\n"
+    "refines, and falls back to the stable factorization. The summary gives the method and the backward\n"
+    "error |B - A X| / (|A| |X| + |B|), in norm and in the worst row.\n\n"
     "The exit code is 1 if A is singular, singular to working precision, or the backward error is above\n"
     "the tolerance. In the last two cases the best answer found is still written.\n",
     run};

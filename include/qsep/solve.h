@@ -9,7 +9,8 @@ typedef enum qsep_solve_method {
     QSEP_SOLVE_AUTO = 0,     /* Cholesky or LU where that proves accurate, else the stable factorization */
     QSEP_SOLVE_LU = 1,       /* block LU that pivots only inside diagonal blocks: fast, and can break down */
     QSEP_SOLVE_CHOLESKY = 2, /* Hermitian positive definite matrices */
-    QSEP_SOLVE_STABLE = 3    /* unitary transformations: backward stable for every nonsingular matrix */
+    QSEP_SOLVE_STABLE =
+        3 /* for every nonsingular matrix: row exchanges in a band, else unitary transformations */
 } qsep_solve_method;
 
 /* "auto", "lu", "cholesky" or "stable"; NULL for any other value. */
@@ -17,10 +18,12 @@ QSEP_API const char *qsep_solve_method_name(qsep_solve_method method);
 
 typedef struct qsep_solve_options {
     size_t struct_size;
-    qsep_solve_method method; /* ignored by qsep_factor_refine */
-    int estimate_condition;   /* estimate rcond even when nothing suggests that it is small */
-    double tolerance;         /* the largest backward error that succeeds; 0 means (32 + 4 sqrt(n)) 2^-53 */
-    int64_t max_refinements;  /* steps of iterative refinement; 0 means 5, and a negative value none */
+    qsep_solve_method method;   /* ignored by qsep_factor_refine */
+    int estimate_condition;     /* estimate rcond even when nothing suggests that it is small */
+    double tolerance;           /* the largest backward error that succeeds; 0 means (32 + 4 sqrt(n)) 2^-53 */
+    int64_t max_refinements;    /* steps of iterative refinement; 0 means 5, and a negative value none */
+    int estimate_forward_error; /* fill the report's forward_error, at the cost of about five solves a column
+                                 */
 } qsep_solve_options;
 
 typedef struct qsep_solve_report {
@@ -30,14 +33,21 @@ typedef struct qsep_solve_report {
     double backward_error;    /* the largest |b - Ax| / (|A| |x| + |b|) over the columns, in infinity norms.
                                  |A| is estimated from below, so this errs on the high side. */
     double rcond;             /* an estimate of 1 / (|A| |A^-1|), or -1 when it was not needed */
+    double row_error; /* the backward error row by row: the largest |b - Ax|_i / (|A| |x| + |b|)_i, with the
+                         magnitudes of the entries. |A| |x| is exact for a band or a sparse matrix, and else
+                         estimated. Generators whose rows and columns are all of one size give backward_error
+                         here. */
+    double scaled_rcond;  /* rcond of the matrix with its rows and columns scaled to one size, or -1 */
+    double forward_error; /* an estimated bound on |x - exact| / |x| in the infinity norm, or -1 */
 } qsep_solve_report;
 
-/* Solves op(A) x = b for `columns` right-hand sides and checks the residual. x may be b itself.
+/* Solves op(A) x = b for `columns` right-hand sides and checks the residual. x may be b itself. Rows and
+ * columns that differ in size are scaled first, and x is refined until row_error is small or stops falling.
  *
- * QSEP_OK               x is finite and its backward error is within the tolerance.
- * QSEP_ILL_CONDITIONED  the same, but rcond is below 2^-52, so x may have no correct digit.
- * QSEP_INACCURATE       x is the best answer found; the report has its backward error.
- * After any other status x is unspecified, unless it is b, which is then unchanged. */
+ * QSEP_OK               x is finite, and its backward error is within the tolerance, for the system as given
+ * and for the scaled one. QSEP_ILL_CONDITIONED  the same, but scaled_rcond is below 2^-52, so x may have no
+ * correct digit. QSEP_INACCURATE       x is the best answer found; the report has its backward error. After
+ * any other status x is unspecified, unless it is b, which is then unchanged. */
 QSEP_API qsep_status qsep_solve_d(const qsep_matrix *matrix, qsep_op op, int64_t columns, const double *b,
                                   int64_t ldb, const qsep_solve_options *options, double *x, int64_t ldx,
                                   qsep_solve_report *report, qsep_error *error);
@@ -91,6 +101,14 @@ QSEP_API qsep_status qsep_factor_logdet_d(const qsep_factor *factor, double *sig
                                           qsep_error *error);
 QSEP_API qsep_status qsep_factor_logdet_z(const qsep_factor *factor, qsep_complex *sign, double *log_abs,
                                           qsep_error *error);
+
+/* The same from the matrix, checked. `relative_error` (or NULL) gets an estimate of the error of log_abs and
+ * of sign, which is the relative error of the determinant. Where the first factorization may be inaccurate,
+ * others are tried. QSEP_ILL_CONDITIONED means that the outputs are filled but have no correct digit. */
+QSEP_API qsep_status qsep_matrix_logdet_d(const qsep_matrix *matrix, double *sign, double *log_abs,
+                                          double *relative_error, qsep_error *error);
+QSEP_API qsep_status qsep_matrix_logdet_z(const qsep_matrix *matrix, qsep_complex *sign, double *log_abs,
+                                          double *relative_error, qsep_error *error);
 
 /* An estimate of 1 / (|A| |A^-1|) from a few solves; 0 for a singular matrix. */
 QSEP_API qsep_status qsep_factor_rcond(const qsep_factor *factor, qsep_norm norm, double *rcond,

@@ -1,6 +1,7 @@
 """Factorizations to use again, and the qd steps on them."""
 
 import threading
+import warnings
 from typing import Any, Literal, Unpack, overload
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.typing import ArrayLike
 from . import _arrays as arrays
 from ._arrays import Array, DType
 from ._binding import CData, Report, call, enum_name, enum_value, holding, make
-from ._errors import invalid
+from ._errors import IllConditionedError, invalid
 from ._matrix import Matrix, handle_of, norm_value
 from ._native import ffi, lib
 from ._operator import SlogdetResult, Trans, dtype_of, op_value, sweep
@@ -112,7 +113,7 @@ class Factorization:
         return self._sweep("qsep_factor_solve", "y", y, trans)
 
     def slogdet(self) -> SlogdetResult:
-        """The sign and the logarithm of the determinant, as `numpy.linalg.slogdet` gives them."""
+        """The sign and the logarithm of the determinant, from these factors; `qsep.slogdet` checks them."""
         with self._shared as handle:
             sign, log = np.empty(1, self._dtype), ffi.new("double *")
             call(arrays.typed("qsep_factor_logdet", sign.dtype), handle, arrays.pointer(sign), log)
@@ -239,11 +240,28 @@ def cholesky(A: Matrix) -> Cholesky:
     return Cholesky(A)
 
 
-def slogdet(A: Matrix) -> SlogdetResult:
-    """The sign and the logarithm of the determinant, in O(n); (0, -inf) for a singular matrix.
+@overload
+def slogdet(A: Matrix, *, report: Literal[False] = ...) -> SlogdetResult: ...
+@overload
+def slogdet(A: Matrix, *, report: Literal[True]) -> tuple[SlogdetResult, Report]: ...
+def slogdet(A: Matrix, *, report: bool = False) -> Any:
+    """The sign and the logarithm of the determinant, checked, in O(n); (0, -inf) for a singular matrix.
+
+    `report=True` returns (result, report), whose `relative_error` estimates the error of the logarithm.
+    Without it, a result that has no correct digit comes with a `RuntimeWarning`.
 
     >>> sign, logabsdet = qsep.slogdet(qsep.Matrix.from_dense([[0, 2], [3, 0]]))
     >>> sign, round(logabsdet, 6)
     (-1.0, 1.791759)
     """
-    return Factorization(A).slogdet()
+    handle = handle_of(A)
+    sign, numbers = np.empty(1, A._dtype), ffi.new("double[2]")
+    try:
+        call(
+            arrays.typed("qsep_matrix_logdet", sign.dtype), handle, arrays.pointer(sign), numbers, numbers + 1
+        )
+    except IllConditionedError as error:
+        if not report:
+            warnings.warn(str(error), RuntimeWarning, stacklevel=2)
+    result = SlogdetResult(sign.item(), numbers[0])
+    return (result, Report(relative_error=numbers[1])) if report else result

@@ -21,6 +21,7 @@ class Accuracy(TypedDict, total=False):
     tolerance: float
     max_refinements: int
     estimate_condition: bool
+    estimate_forward_error: bool
 
 
 def solve_options(method: str, accuracy: Accuracy) -> CData:
@@ -81,9 +82,11 @@ def solve(
 
     `trans` "T" or "H" solves with the transpose or the adjoint. `tolerance` is the largest backward error
     that succeeds (default (32 + 4 sqrt(n)) 2^-53), `max_refinements` bounds iterative refinement (default
-    5), and `estimate_condition` asks for `rcond` even when nothing suggests that it is small.
+    5), `estimate_condition` asks for `rcond` even when nothing suggests that it is small, and
+    `estimate_forward_error` for a bound on the relative error of x. Rows and columns may be in any units.
 
-    `report=True` returns (x, report), with `method`, `refinements`, `backward_error` and `rcond`.
+    `report=True` returns (x, report), with `method`, `refinements`, `backward_error`, `row_error` (the same
+    row by row), `rcond`, `scaled_rcond` and `forward_error`; an estimate that was not made is -1.
     `IllConditionedError` and `InaccurateError` carry the best x as `result`.
 
     >>> A = qsep.Matrix.from_dense([[0, 2], [4, 0]])

@@ -80,11 +80,29 @@ def test_numerical_failures():
         qsep.cholesky(qsep.Matrix(d=[1, 1, -1], hermitian=True))
     assert indefinite.value.block == 2
     with pytest.raises(qsep.IllConditionedError) as caught:
-        qsep.solve(qsep.Matrix(d=[1, 1e-20]), [1, 1])
-    assert_close(caught.value.result, [1, 1e20])
+        qsep.solve(tridiagonal([1, 1 + 2**-52]), [1, 2])
+    assert_close(caught.value.result, [1 - 2**52, 2**52])
     assert caught.value.report.rcond < 1e-16
     with pytest.raises(qsep.OutOfRangeError):
         qsep.Matrix(d=[1e300]) * 1e300
+
+
+def test_mixed_units():
+    A = qsep.Matrix(d=[1, 1e-20])
+    x, report = qsep.solve(A, [1, 1], report=True, estimate_condition=True, estimate_forward_error=True)
+    assert x == pytest.approx([1, 1e20], 1e-15)
+    assert report.rcond == pytest.approx(1e-20, 1e-6, 0)
+    assert report.scaled_rcond > 0.1
+    assert max(report.row_error, report.forward_error) < 1e-14
+
+
+def test_a_determinant_says_when_it_has_no_digit(rng):
+    deficient = qsep.Matrix.from_low_rank(rng.standard_normal((30, 3)), rng.standard_normal((30, 3)))
+    with pytest.warns(RuntimeWarning, match="no correct digit"):
+        qsep.slogdet(deficient)
+    assert qsep.slogdet(deficient, report=True)[1].relative_error >= 1
+    result, report = qsep.slogdet(tridiagonal(np.full(99, 2.0)), report=True)
+    assert abs(result.logabsdet - np.log(100)) <= report.relative_error < 1e-9
 
 
 def test_bad_arguments(rng):

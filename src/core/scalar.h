@@ -62,7 +62,7 @@ QS_INLINE bool is_finite(scalar x) {
 
 /* x * 2^exponent */
 QS_INLINE scalar times_power_of_two(scalar x, int exponent) {
-    return qs_complex(ldexp(creal(x), exponent), ldexp(cimag(x), exponent));
+    return qs_complex(qs_ldexp(creal(x), exponent), qs_ldexp(cimag(x), exponent));
 }
 
 #else
@@ -102,7 +102,7 @@ QS_INLINE bool is_finite(scalar x) {
     return isfinite(x);
 }
 QS_INLINE scalar times_power_of_two(scalar x, int exponent) {
-    return ldexp(x, exponent);
+    return qs_ldexp(x, exponent);
 }
 
 #endif

@@ -1,6 +1,5 @@
 /* Single entries, the diagonal and the trace. */
 #include "block/matrix/block.h"
-#include "block/matrix/typed.h"
 #include "core/fpmode.h"
 
 #include <qsep/algebra.h>
@@ -49,7 +48,7 @@ qsep_status TYPED(qs_entries)(const qsep_matrix *matrix, int64_t count, const in
     if (!work)
         return qs_no_memory(error);
     const qs_fpmode mode = qs_fpmode_exact();
-    const bool as_given = !matrix->balanced || TYPED(qs_is_safe_unbalanced)(matrix);
+    const bool as_given = qs_entry_source(matrix) == matrix;
     const qsep_matrix *source = as_given ? matrix : matrix->balanced;
     qsep_status status = QSEP_OK;
     for (int64_t e = 0; e < count && status == QSEP_OK; e++) {

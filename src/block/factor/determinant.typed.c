@@ -63,7 +63,9 @@ qsep_status TYPED(qsep_factor_logdet)(const qsep_factor *factor, scalar *sign, d
     QS_REQUIRE(sign, error);
     QS_REQUIRE(log_abs, error);
     const qs_fpmode mode = qs_fpmode_exact();
-    const qs_determinant determinant = factor->method->determinant(factor);
+    qs_determinant determinant = factor->method->determinant(factor);
+    for (int64_t i = 0; factor->scaling.rows && i < factor->size; i++)
+        determinant.exponent -= factor->scaling.rows[i] + factor->scaling.columns[i];
     const double size = factor->singular ? 0 : cabs(determinant.mantissa);
     *sign =
         size == 0 ? 0 : make_scalar(creal(determinant.mantissa) / size, cimag(determinant.mantissa) / size);

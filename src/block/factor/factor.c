@@ -57,6 +57,34 @@ void qs_factor_release(qsep_factor *factor) {
     if (factor->method)
         factor->method->release(factor);
     qsep_matrix_free(factor->matrix);
+    qsep_matrix_free(factor->given);
+    qs_scaling_free(&factor->scaling);
+}
+
+qsep_status qs_factor_scale(qsep_factor *factor, const qsep_matrix *given, qs_scaling scaling,
+                            qsep_error *error) {
+    qsep_matrix *previous = factor->given;
+    factor->given = qs_matrix_retain(given);
+    qsep_matrix_free(previous);
+    qsep_matrix_free(factor->matrix);
+    qs_scaling_free(&factor->scaling);
+    factor->scaling = scaling;
+    factor->type = given->type;
+    factor->size = given->size;
+    return qs_matrix_rescale(given, scaling, &factor->matrix, &factor->exponent, error);
+}
+
+qsep_status qs_factor_unscaled(const qsep_factor *factor, qsep_factor *spare, const qsep_factor **unscaled,
+                               qsep_error *error) {
+    *unscaled = factor->scaling.rows ? spare : factor;
+    if (!factor->scaling.rows)
+        return QSEP_OK;
+    spare->requested = factor->requested;
+    QS_TRY(qs_factor_scale(spare, factor->given, (qs_scaling){0}, error));
+    const qs_fpmode mode = qs_fpmode_flush();
+    const qsep_status status = qs_factor_compute(spare, spare->matrix, factor->method, error);
+    qs_fpmode_set(mode);
+    return status;
 }
 
 void qsep_factor_free(qsep_factor *factor) {
@@ -92,7 +120,11 @@ static qsep_status triangle(const qsep_factor *factor, bool upper, qsep_matrix *
     if (!factor->method->triangle)
         return qs_invalid(error, "factor", "the stable factorization has no factors L and U");
     const qs_fpmode mode = qs_fpmode_exact();
-    const qsep_status status = factor->method->triangle(factor, upper, result, error);
+    qsep_factor spare = {0};
+    qsep_status status = qs_factor_unscaled(factor, &spare, &factor, error);
+    if (status == QSEP_OK)
+        status = factor->method->triangle(factor, upper, result, error);
+    qs_factor_release(&spare);
     qs_fpmode_set(mode);
     return status;
 }

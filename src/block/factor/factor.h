@@ -4,7 +4,7 @@
 #define QS_BLOCK_FACTOR_FACTOR_H
 
 #include "block/factor/determinant.h"
-#include "block/matrix/matrix.h"
+#include "block/matrix/scaling.h"
 
 #include <qsep/solve.h>
 
@@ -36,9 +36,11 @@ struct qsep_factor {
     bool usable;   /* false after a failed refactorization */
     bool singular; /* a pivot that no exchange or rotation avoids is exactly zero */
 
-    /* The factors are those of `matrix`, a working matrix that is 2^-exponent times the caller's. After a qd
-     * step it is NULL, and qs_lu_matrix multiplies the factors out. */
-    qsep_matrix *matrix;
+    /* The factors are those of `matrix`, a working matrix that is 2^-exponent R A C for the caller's matrix
+     * A, which is `given`. After a qd step both are NULL and there is no scaling; qs_lu_matrix multiplies the
+     * factors out. */
+    qsep_matrix *given, *matrix;
+    qs_scaling scaling;
     int exponent;
 
     /* LU and Cholesky: generators (d~, p, a, q~, g~, b, h), not sealed. In LU, each d~ is held as
@@ -47,14 +49,31 @@ struct qsep_factor {
     int32_t *pivots;
     int qd_steps; /* progressive steps since the states of the factors were rescaled */
 
+    struct qs_band_factors *band;
     struct qs_ulv_factors *ulv;
 };
+
+/* Sets the matrices, the scaling and the exponent. It takes the scaling over, after a failure too. */
+qsep_status qs_factor_scale(qsep_factor *factor, const qsep_matrix *given, qs_scaling scaling,
+                            qsep_error *error);
+
+/* L and U of the scaled matrix are not the caller's. This gives `factor` itself if it has no scaling, and
+ * else factors the matrix again without one in `spare`, which starts as zeros; release that after a failure
+ * too. */
+qsep_status qs_factor_unscaled(const qsep_factor *factor, qsep_factor *spare, const qsep_factor **unscaled,
+                               qsep_error *error);
 
 /* Factors a working matrix, with subnormals flushed. `factor` starts as zeros, or holds an earlier
  * factorization whose storage is used again; release it after a failure too. */
 qsep_status qs_factor_compute(qsep_factor *factor, const qsep_matrix *matrix, const qs_method *method,
                               qsep_error *error);
 void qs_factor_release(qsep_factor *factor);
+
+static inline void qs_factor_swap(qsep_factor *a, qsep_factor *b) {
+    const qsep_factor kept = *a;
+    *a = *b;
+    *b = kept;
+}
 
 /* For the methods that keep generators. The first gives factor->factors the shape of `source`, and shares its
  * generators except those in `allocated`; storage that it already has in that shape is kept. */
@@ -66,9 +85,11 @@ int64_t qs_generators_workspace(const qsep_factor *factor);
 /* The product of the pivots on the diagonals of the blocks d~. */
 QS_DECLARE_BOTH(qs_determinant, qs_generators_determinant, (const qsep_factor *factor));
 
-/* A lower bound on the 1-norm of the inverse of op(factor->matrix), or infinity. */
+/* A lower bound on the infinity norm of diag(left) op(factor->matrix)^-1 diag(right), or infinity. Either
+ * list of weights may be NULL. */
 QS_DECLARE_BOTH(qsep_status, qs_inverse_norm,
-                (const qsep_factor *factor, qsep_op op, double *norm, qsep_error *error));
+                (const qsep_factor *factor, qsep_op op, const double *left, const double *right, double *norm,
+                 qsep_error *error));
 
 static inline qsep_status qs_fail_singular(qsep_error *error) {
     return qs_fail(error, QSEP_SINGULAR, NULL, "the matrix is singular");

@@ -31,6 +31,8 @@ qsep_status TYPED(qsep_factor_solve)(const qsep_factor *factor, qsep_op op, int6
                                .context = &job,
                                .type = factor->type,
                                .exponent = -factor->exponent,
+                               .in_exponents = qs_scaling_op(factor->scaling, op).rows,
+                               .out_exponents = qs_scaling_op(factor->scaling, op).columns,
                                .inverse = true,
                                .narrow =
                                    qs_has_scalar_entries(factor->matrix ? factor->matrix : factor->factors)};
@@ -40,23 +42,37 @@ qsep_status TYPED(qsep_factor_solve)(const qsep_factor *factor, qsep_op op, int6
     return status;
 }
 
-static void solve_vector(void *context, qsep_op op, const scalar *x, scalar *y) {
-    const substitution *job = context;
-    const int64_t n = job->factor->size;
-    /* A^T and A^H have the same norms. */
-    const bool adjoint = (op == QSEP_NO_TRANSPOSE) != (job->op == QSEP_NO_TRANSPOSE);
-    job->factor->method->solve(job->factor, adjoint ? QSEP_ADJOINT : QSEP_NO_TRANSPOSE, 1, x, n, y, n,
-                               job->work);
+typedef struct {
+    substitution solve;
+    const double *left, *right;
+} weighted_inverse;
+
+static void weigh(int64_t n, const double *weights, const scalar *x, scalar *y) {
+    for (int64_t i = 0; i < n; i++)
+        y[i] = weights ? weights[i] * x[i] : x[i];
 }
 
-qsep_status TYPED(qs_inverse_norm)(const qsep_factor *factor, qsep_op op, double *norm, qsep_error *error) {
+/* The estimator finds a 1-norm, so its operator is the adjoint of ours. A^T and A^H have the same norms. */
+static void solve_vector(void *context, qsep_op op, const scalar *x, scalar *y) {
+    const weighted_inverse *job = context;
+    const qsep_factor *factor = job->solve.factor;
+    const int64_t n = factor->size;
+    const bool ours = op != QSEP_NO_TRANSPOSE, plain = ours == (job->solve.op == QSEP_NO_TRANSPOSE);
+    weigh(n, ours ? job->right : job->left, x, y);
+    factor->method->solve(factor, plain ? QSEP_NO_TRANSPOSE : QSEP_ADJOINT, 1, y, n, y, n, job->solve.work);
+    weigh(n, ours ? job->left : job->right, y, y);
+}
+
+qsep_status TYPED(qs_inverse_norm)(const qsep_factor *factor, qsep_op op, const double *left,
+                                   const double *right, double *norm, qsep_error *error) {
     *norm = INFINITY;
     if (factor->singular)
         return QSEP_OK;
-    substitution job = {factor, op, qs_alloc(factor->method->workspace(factor), sizeof(scalar))};
-    if (!job.work)
+    weighted_inverse job = {
+        {factor, op, qs_alloc(factor->method->workspace(factor), sizeof(scalar))}, left, right};
+    if (!job.solve.work)
         return qs_no_memory(error);
     const qsep_status status = TYPED(qs_estimate_norm)(factor->size, solve_vector, &job, norm, error);
-    qs_free(job.work);
+    qs_free(job.solve.work);
     return status;
 }

@@ -23,7 +23,7 @@ static qsep_status test_lu(qs_check *check, const qsep_factor *factor, qsep_erro
     QS_TRY(TYPED(qs_solve_noise)(check, factor, &backward_error, error));
     const double residual = backward_error * (check->norm * check->gain + 1);
     if (backward_error > ACCURATE)
-        QS_TRY(TYPED(qs_check_estimate_norm)(check, error));
+        QS_TRY(qs_check_estimate_norm(check, error));
     return residual / (check->norm * check->gain + 1) <= ACCURATE ? QSEP_OK : QSEP_INACCURATE;
 }
 
@@ -44,7 +44,7 @@ static qsep_status measure_gain(qs_check *check, const qsep_factor *factor, scal
 static qsep_status from_factors(const qsep_matrix *matrix, qsep_factor *factor, inverse_target *target,
                                 double *size, qsep_error *error) {
     qs_check check;
-    QS_TRY(TYPED(qs_check_start)(&check, matrix, QSEP_NO_TRANSPOSE, NULL, NULL, error));
+    QS_TRY(qs_check_start(&check, matrix, QSEP_NO_TRANSPOSE, NULL, NULL, error));
     QS_TRY(qs_factor_unpivoted(factor, matrix, error));
     const bool definite = factor->method->name == QSEP_SOLVE_CHOLESKY;
     const bool bounded = inverse_bounds_growth(factor->factors);
@@ -62,8 +62,8 @@ static qsep_status from_factors(const qsep_matrix *matrix, qsep_factor *factor, 
     if (definite && (double)matrix->size * largest * matrix->norm_bound * DBL_EPSILON < 1)
         return QSEP_OK;
     check.options.estimate_condition = definite;
-    QS_TRY(TYPED(qs_check_condition)(&check, factor, ACCURATE, error));
-    return TYPED(qs_check_verdict)(&check, error);
+    QS_TRY(qs_check_condition(&check, factor, ACCURATE, error));
+    return qs_check_verdict(&check, error);
 }
 
 static qsep_status from_inverse(const qsep_matrix *matrix, const inverse_target *target, double *size,

@@ -16,12 +16,6 @@ enum { PROBES = 2 };
  * in the tolerance. The transformations do better after growth. */
 #define ELIMINATION_MARGIN (24 * QS_ROUNDOFF)
 
-/* Noise between 1/2 and 1 in magnitude: a small entry would hide the errors in its column of the inverse. */
-static double probe_entry(int64_t index) {
-    const double noise = qs_noise((uint64_t)index);
-    return (noise + copysign(1, noise)) / 2;
-}
-
 /* The largest magnitude in A X v - v for some vectors v of noise, and as check->gain that in X v. */
 static qsep_status probe(qs_check *check, const qsep_matrix *inverse, double *residual, qsep_error *error) {
     const qsep_matrix *working = qs_working(inverse);
@@ -34,12 +28,12 @@ static qsep_status probe(qs_check *check, const qsep_matrix *inverse, double *re
     *residual = 0;
     for (int64_t first = 0; first < PROBES * n; first += n) {
         for (int64_t i = 0; i < n; i++)
-            v[i] = probe_entry(first + i);
+            v[i] = qs_firm_noise((uint64_t)(first + i));
         TYPED(qs_multiply)(working, QSEP_NO_TRANSPOSE, product, x, v + 2 * n);
         check->gain = qs_larger(check->gain, scale * largest_magnitude(n, x.data));
         TYPED(qs_multiply)(check->matrix, QSEP_NO_TRANSPOSE, x, product, v + 2 * n);
         for (int64_t i = 0; i < n; i++)
-            v[i] = scale * v[i] - probe_entry(first + i);
+            v[i] = scale * v[i] - qs_firm_noise((uint64_t)(first + i));
         *residual = qs_larger(*residual, largest_magnitude(n, v));
     }
     qs_free(v);
@@ -53,14 +47,14 @@ static qsep_status check_inverse(const qsep_matrix *matrix, double margin, qsep_
     qs_check check;
     double residual = 0, norm = 0;
     QS_TRY(qs_matrix_seal(inverse, QSEP_ILL_CONDITIONED, error));
-    QS_TRY(TYPED(qs_check_start)(&check, matrix, QSEP_NO_TRANSPOSE, NULL, NULL, error));
+    QS_TRY(qs_check_start(&check, matrix, QSEP_NO_TRANSPOSE, NULL, NULL, error));
     QS_TRY(probe(&check, *inverse, &residual, error));
     const double tolerance = check.options.tolerance - margin;
     double relative = qs_backward_error(&check, residual, check.gain, 1);
     if (matrix->size == 0 || (relative <= tolerance && !qs_may_be_singular(&check, check.gain, relative)))
         return QSEP_OK;
 
-    QS_TRY(TYPED(qs_check_estimate_norm)(&check, error));
+    QS_TRY(qs_check_estimate_norm(&check, error));
     QS_TRY(TYPED(qs_norm_estimate)(qs_working(*inverse), QSEP_ADJOINT, &norm, error));
     norm = qs_larger(ldexp(norm, (*inverse)->exponent), check.gain / SCALAR_PARTS);
     if (qs_reciprocal_condition(check.norm, norm) < DBL_EPSILON)

@@ -7,10 +7,6 @@
 /* Columns between 1 / MODERATE and MODERATE need no scaling. */
 #define MODERATE 0x1p200
 
-static bool has_output(qsep_status status) {
-    return status == QSEP_OK || status == QSEP_ILL_CONDITIONED || status == QSEP_INACCURATE;
-}
-
 static qsep_status apply(const qs_linear_map *map, qs_columns columns, qsep_error *error) {
     const qs_fpmode mode = qs_fpmode_flush();
     const qsep_status status = map->apply(map->context, columns, error);
@@ -27,24 +23,44 @@ static int64_t place(const qs_linear_map *map, int64_t n, int64_t i, int64_t c) 
     return map->type == SCALAR_TYPE ? i * SCALAR_PARTS + c : i + c * n;
 }
 
-static void copy_in(const qs_linear_map *map, int64_t n, const scalar *column, int exponent, double *copy) {
-    for (int64_t i = 0; i < n; i++)
-        for (int64_t c = 0; c < SCALAR_PARTS; c++) {
-            const double part = ((const double *)column)[i * SCALAR_PARTS + c];
-            copy[place(map, n, i, c)] = exponent ? ldexp(part, exponent) : part;
-        }
+static int exponent_at(const int32_t *exponents, int64_t i) {
+    return exponents ? exponents[i] : 0;
 }
 
-static void copy_out(const qs_linear_map *map, int64_t n, const double *copy, int exponent, scalar *column) {
+/* The copy is the column times 2^(exponent + sign exponents[i]). */
+static void copy_in(const qs_linear_map *map, int64_t n, const scalar *column, int exponent, int sign,
+                    const int32_t *exponents, double *copy) {
+    for (int64_t i = 0; i < n; i++)
+        for (int64_t c = 0; c < SCALAR_PARTS; c++)
+            copy[place(map, n, i, c)] = qs_ldexp(((const double *)column)[i * SCALAR_PARTS + c],
+                                                 exponent + sign * exponent_at(exponents, i));
+}
+
+/* Returns the largest magnitude of the result, or infinity, and writes it unless `column` is NULL. */
+static double copy_out(const qs_linear_map *map, int64_t n, const double *copy, int exponent,
+                       scalar *column) {
+    double largest = 0;
     for (int64_t i = 0; i < n; i++)
         for (int64_t c = 0; c < SCALAR_PARTS; c++) {
-            const double part = copy[place(map, n, i, c)];
-            ((double *)column)[i * SCALAR_PARTS + c] = exponent ? ldexp(part, exponent) : part;
+            const double part =
+                qs_ldexp(copy[place(map, n, i, c)], exponent + exponent_at(map->out_exponents, i));
+            largest = qs_larger(largest, isnan(part) ? INFINITY : fabs(part));
+            if (column)
+                ((double *)column)[i * SCALAR_PARTS + c] = part;
         }
+    return largest;
 }
 
 static int exponent_for(double largest) {
     return largest == 0 || (largest > 1 / MODERATE && largest < MODERATE) ? 0 : ilogb(largest);
+}
+
+/* The power of two by which to divide a column, after its own exponents. */
+static int column_exponent(const qs_linear_map *map, int64_t n, const scalar *column) {
+    if (!map->in_exponents)
+        return exponent_for(largest_magnitude(n, column));
+    const double size = scaled_log2(n, column, 1, map->in_exponents);
+    return isfinite(size) ? (int)size : 0;
 }
 
 /* Works on scaled copies, and writes `out` only when all of it is in range. */
@@ -56,22 +72,24 @@ static qsep_status map_copies(const qs_linear_map *map, view in, view out, qsep_
     scalar *results = copies + n * count;
     int *exponents = (int *)(results + n * count);
     for (int64_t j = 0; j < count; j++) {
-        const int exponent = exponent_for(largest_magnitude(n, view_at(in, 0, j)));
+        const int exponent = column_exponent(map, n, view_at(in, 0, j));
         exponents[j] = exponent + map->exponent;
-        copy_in(map, n, view_at(in, 0, j), -exponent, (double *)(copies + j * n));
+        copy_in(map, n, view_at(in, 0, j), -exponent, 1, map->in_exponents, (double *)(copies + j * n));
         if (map->reads_output)
-            copy_in(map, n, view_at(out, 0, j), -exponents[j], (double *)(results + j * n));
+            copy_in(map, n, view_at(out, 0, j), -exponents[j], -1, map->out_exponents,
+                    (double *)(results + j * n));
     }
     qsep_status status =
         apply(map, (qs_columns){map->type == SCALAR_TYPE ? count : 2 * count, copies, n, results, n}, error);
-    for (int64_t j = 0; j < count && has_output(status); j++) {
-        const double largest = largest_magnitude(n, results + j * n), scaled = ldexp(largest, exponents[j]);
+    for (int64_t j = 0; j < count && qs_has_output(status); j++) {
+        const double largest = largest_magnitude(n, results + j * n),
+                     scaled = copy_out(map, n, (const double *)(results + j * n), exponents[j], NULL);
         if (!isfinite(scaled))
             status = overflow(error);
         else if (map->inverse && largest > 0 && scaled < DBL_MIN)
             status = qs_fail(error, QSEP_OUT_OF_RANGE, NULL, "the solution underflows");
     }
-    for (int64_t j = 0; j < count && has_output(status); j++)
+    for (int64_t j = 0; j < count && qs_has_output(status); j++)
         copy_out(map, n, (const double *)(results + j * n), exponents[j], view_at(out, 0, j));
     qs_free(copies);
     return status;
@@ -83,8 +101,8 @@ static qsep_status map_panel(const qs_linear_map *map, const char *in_name, view
     const int64_t n = whole.rows;
     const view in = view_part(whole, 0, first, n, count);
     out = view_part(out, 0, first, n, count);
-    bool direct =
-        map->type == SCALAR_TYPE && map->exponent == 0 && !(map->all_at_once && in.data == out.data);
+    bool direct = map->type == SCALAR_TYPE && map->exponent == 0 && !map->in_exponents &&
+                  !map->out_exponents && !(map->all_at_once && in.data == out.data);
     for (int64_t j = 0; j < count; j++) {
         const double largest = largest_magnitude(n, view_at(in, 0, j));
         if (!isfinite(largest))
@@ -96,7 +114,7 @@ static qsep_status map_panel(const qs_linear_map *map, const char *in_name, view
     const qsep_status status =
         apply(map, (qs_columns){count, in.data, in.column_step, out.data, out.column_step}, error);
     /* A map that takes all columns at once has checked its residuals. */
-    for (int64_t j = 0; j < count && !map->all_at_once && has_output(status); j++)
+    for (int64_t j = 0; j < count && !map->all_at_once && qs_has_output(status); j++)
         if (!isfinite(largest_magnitude(n, view_at(out, 0, j))))
             return overflow(error);
     return status;

@@ -33,6 +33,8 @@ qsep_status qs_matrix_balance(const qsep_matrix *matrix, qsep_matrix **balanced,
     qsep_status status = QS_BY_TYPE(matrix->type, qs_balance)(matrix, balanced, exponent, error);
     if (status == QSEP_OK)
         status = QS_BY_TYPE(matrix->type, qs_seal)(*balanced, false, error);
+    if (status == QSEP_OK) /* its transitions are powers of two, which add no path */
+        (*balanced)->explicit_entries = matrix->explicit_entries;
     qs_fpmode_set(mode);
     return keep_if(status, balanced);
 }
@@ -42,6 +44,9 @@ static qsep_status inherit_seal(qsep_matrix *copy, const qsep_matrix *source,
                                 qsep_status (*convert)(const qsep_matrix *, qsep_matrix **, qsep_error *),
                                 qsep_error *error) {
     copy->banded = source->banded;
+    copy->moves_only = source->moves_only;
+    copy->explicit_entries = source->explicit_entries;
+    copy->largest_entry = source->largest_entry;
     copy->magnitude = source->magnitude;
     copy->entry_bound = source->entry_bound;
     copy->norm_bound = source->norm_bound;

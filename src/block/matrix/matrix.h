@@ -44,6 +44,9 @@ struct qsep_matrix {
 
     /* Set by qs_matrix_seal. */
     bool banded;           /* uniform; p = [I 0], h = p^T, and a and b^T shift the state up by one block */
+    bool moves_only;       /* the transitions only move components about: they add none and scale none */
+    bool explicit_entries; /* moreover no entry is a sum, as in a sparse matrix but not in one of low rank */
+    double largest_entry;  /* roughly, if the generators are of one size throughout */
     double magnitude;      /* a lower bound on the 1-norm and on the infinity norm, zero only if A is */
     double entry_bound;    /* roughly the largest that an entry can be, given the sizes of the generators */
     double norm_bound;     /* the same for both norms */
@@ -114,6 +117,12 @@ static inline const qsep_matrix *qs_working(const qsep_matrix *matrix) {
     return matrix->balanced ? matrix->balanced : matrix;
 }
 
+/* The matrix to take entries from: the working one, unless no state can overflow. The generators as given
+ * then keep even those entries that are below 2^-1000 |A|. */
+static inline const qsep_matrix *qs_entry_source(const qsep_matrix *matrix) {
+    return matrix->moves_only ? matrix : qs_working(matrix);
+}
+
 /* Checks a layout and makes a matrix of it. The generators in the mask `allocated` (bit 1 << GEN_D and so on)
  * get uninitialised storage, in which the slots that are never read are zero; the caller points the others
  * at their data. */
@@ -151,6 +160,13 @@ void qs_matrix_clear(qsep_matrix *matrix);
 /* A lower bound on the 1-norm of op(A), usually close, on the generators as they stand. */
 QS_DECLARE_BOTH(qsep_status, qs_norm_estimate,
                 (const qsep_matrix *matrix, qsep_op op, double *norm, qsep_error *error));
+
+/* The same for the infinity norm, which is the 1-norm of the adjoint. */
+static inline qsep_status qs_infinity_norm(const qsep_matrix *matrix, qsep_op op, double *norm,
+                                           qsep_error *error) {
+    return QS_BY_TYPE(matrix->type, qs_norm_estimate)(
+        matrix, op == QSEP_NO_TRANSPOSE ? QSEP_ADJOINT : QSEP_NO_TRANSPOSE, norm, error);
+}
 
 /* Each gives a reference to `matrix` itself if it is already of that kind, else a sealed copy: with all seven
  * generators stored; with complex scalars. */

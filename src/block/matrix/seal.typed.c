@@ -106,6 +106,34 @@ static bool is_banded(const qsep_matrix *matrix) {
            is_shift(x.a, x.m) && is_shift(view_transpose(x.h), 0) && is_shift(view_transpose(x.b), x.m);
 }
 
+/* Whether each row of t is zero or a row of the identity. Clears *identity unless t is that. */
+static bool only_moves(view t, bool *identity) {
+    const view rows = view_transpose(t);
+    for (int64_t i = 0; i < t.rows; i++) {
+        for (int64_t j = view_first_row(rows, i), ones = 0; j < view_end_row(rows, i); j++)
+            if (view_get(t, i, j) != 0 && (view_get(t, i, j) != 1 || ++ones > 1))
+                return false;
+        *identity = *identity && (t.columns == 0 || (i < t.columns && view_get(t, i, i) == 1));
+    }
+    return true;
+}
+
+/* A state of several components that never changes is that of a matrix of low rank, whose entries are sums.
+ */
+static void classify_transitions(qsep_matrix *matrix) {
+    const qsep_layout *layout = &matrix->layout;
+    const bool constant =
+        layout->constant & QSEP_CONSTANT_A && (layout->hermitian || layout->constant & QSEP_CONSTANT_B);
+    bool moves = true, identity[] = {layout->lower_order > 1, layout->upper_order > 1};
+    for (int64_t k = 1; moves && k < qs_min(layout->blocks - 1, constant ? 2 : INT64_MAX); k++) {
+        const qs_block x = block_at(matrix, k);
+        moves = only_moves(x.a, identity) && only_moves(view_transpose(x.b), identity + 1);
+    }
+    matrix->moves_only = moves;
+    matrix->explicit_entries =
+        matrix->banded || (moves && (layout->blocks < 3 || !(identity[0] || identity[1])));
+}
+
 /* The norms of the products of consecutive transitions, roughly. */
 typedef struct {
     double largest; /* at least 1 */
@@ -162,12 +190,18 @@ qsep_status TYPED(qs_seal)(qsep_matrix *matrix, bool may_balance, qsep_error *er
     }
     QS_TRY(make_diagonal_hermitian(matrix, largest[GEN_D], error));
     matrix->banded = is_banded(matrix);
+    classify_transitions(matrix);
     QS_TRY(measure_growth(matrix, GEN_A, largest[GEN_A], &lower, error));
     QS_TRY(measure_growth(matrix, GEN_B, largest[GEN_B], &upper, error));
     matrix->magnitude = largest[GEN_D];
     matrix->entry_bound =
         qs_larger(qs_larger(largest[GEN_D], largest[GEN_P] * lower.largest * largest[GEN_Q]),
                   largest[GEN_G] * upper.largest * largest[GEN_H]);
+    /* The noise that measures growth adds up to this even where nothing grows. */
+    const double level = (double)qs_widest(matrix) * sqrt((double)matrix->layout.blocks + 1);
+    matrix->largest_entry = qs_larger(
+        qs_larger(largest[GEN_D], largest[GEN_P] * qs_larger(1, lower.largest / level) * largest[GEN_Q]),
+        largest[GEN_G] * qs_larger(1, upper.largest / level) * largest[GEN_H]);
     matrix->norm_bound =
         (double)matrix->layout.block_size *
         (largest[GEN_D] + largest[GEN_P] * lower.sum * largest[GEN_Q] * (matrix->layout.hermitian ? 2 : 1) +

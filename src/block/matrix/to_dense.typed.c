@@ -1,6 +1,5 @@
 /* The dense form of a matrix. */
 #include "block/matrix/block.h"
-#include "block/matrix/typed.h"
 #include "core/fpmode.h"
 
 /* Columns that share one pass over the generators. */
@@ -55,24 +54,6 @@ static void fill(const qsep_matrix *original, const qsep_matrix *matrix, int exp
     }
 }
 
-/* The transitions of a band or a sparse matrix only move entries about, and add none. The generators as
- * given then keep even those entries that are below 2^-1000 |A|. */
-bool TYPED(qs_is_safe_unbalanced)(const qsep_matrix *matrix) {
-    if (matrix->banded)
-        return true;
-    for (int64_t k = 0; k < matrix->layout.blocks; k++) {
-        const qs_block x = block_at(matrix, k);
-        for (int side = 0; side < 2; side++) {
-            const view t = side ? x.b : view_transpose(x.a);
-            for (int64_t j = 0; j < t.columns; j++)
-                for (int64_t i = view_first_row(t, j), ones = 0; i < view_end_row(t, j); i++)
-                    if (view_get(t, i, j) != 0 && (view_get(t, i, j) != 1 || ++ones > 1))
-                        return false;
-        }
-    }
-    return true;
-}
-
 qsep_status TYPED(qsep_matrix_to_dense)(const qsep_matrix *matrix, scalar *dense, int64_t ld,
                                         qsep_error *error) {
     QS_TRY(qs_check_matrix(matrix, SCALAR_TYPE, error));
@@ -90,7 +71,7 @@ qsep_status TYPED(qsep_matrix_to_dense)(const qsep_matrix *matrix, scalar *dense
     if (work) {
         const view result = view_strided(dense, n, n, ld);
         const qs_fpmode mode = qs_fpmode_exact();
-        const bool as_given = !matrix->balanced || TYPED(qs_is_safe_unbalanced)(matrix);
+        const bool as_given = qs_entry_source(matrix) == matrix;
         fill(matrix, as_given ? matrix : matrix->balanced, as_given ? 0 : matrix->exponent, result, work,
              half);
         if (TYPED(qs_check_finite)("dense", result, NULL, NULL) != QSEP_OK)

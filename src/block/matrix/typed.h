@@ -11,7 +11,4 @@ QS_DECLARE_BOTH(qsep_status, qs_seal, (qsep_matrix * matrix, bool may_balance, q
 QS_DECLARE_BOTH(qsep_status, qs_balance,
                 (const qsep_matrix *matrix, qsep_matrix **balanced, int *exponent, qsep_error *error));
 
-/* Whether entries may be computed from the generators as given, although they are outside the safe range. */
-QS_DECLARE_BOTH(bool, qs_is_safe_unbalanced, (const qsep_matrix *matrix));
-
 #endif

@@ -55,7 +55,8 @@ static qsep_status replace_factors(qsep_factor *factor, bool progressive, qsep_c
     if (status == QSEP_OK) {
         spent = (qs_factors){factor->factors, factor->pivots};
         qsep_matrix_free(factor->matrix);
-        factor->matrix = NULL;
+        qsep_matrix_free(factor->given);
+        factor->matrix = factor->given = NULL;
         factor->factors = out.generators;
         factor->pivots = out.pivots;
         factor->type = type;
@@ -71,7 +72,14 @@ static qsep_status replace_factors(qsep_factor *factor, bool progressive, qsep_c
 static qsep_status step(qsep_factor *factor, bool progressive, qsep_complex shift, qsep_error *error) {
     QS_TRY(check_lu(factor, error));
     const qs_fpmode caller = qs_fpmode_exact();
-    const qsep_status status = replace_factors(factor, progressive, shift, error);
+    qsep_factor spare = {0};
+    const qsep_factor *unscaled;
+    qsep_status status = qs_factor_unscaled(factor, &spare, &unscaled, error);
+    if (status == QSEP_OK)
+        status = replace_factors(unscaled == factor ? factor : &spare, progressive, shift, error);
+    if (status == QSEP_OK && unscaled != factor)
+        qs_factor_swap(factor, &spare);
+    qs_factor_release(&spare);
     qs_fpmode_set(caller);
     return status;
 }
@@ -90,9 +98,13 @@ static qsep_status multiply_out(const qsep_factor *factor, bool reversed, qsep_m
     *product = NULL;
     QS_TRY(check_lu(factor, error));
     const qs_fpmode caller = qs_fpmode_exact();
-    const qsep_status status =
-        (reversed ? QS_BY_TYPE(factor->type, qs_ul_product)
-                  : QS_BY_TYPE(factor->type, qs_lu_product))(factor, factor->exponent, product, error);
+    qsep_factor spare = {0};
+    qsep_status status = qs_factor_unscaled(factor, &spare, &factor, error);
+    if (status == QSEP_OK)
+        status =
+            (reversed ? QS_BY_TYPE(factor->type, qs_ul_product)
+                      : QS_BY_TYPE(factor->type, qs_lu_product))(factor, factor->exponent, product, error);
+    qs_factor_release(&spare);
     qs_fpmode_set(caller);
     return status;
 }

@@ -1,55 +1,136 @@
 #include "block/solve/factorize.h"
 
+#include "block/factor/band/method.h"
 #include "block/factor/cholesky/method.h"
 #include "block/factor/lu/method.h"
 #include "block/factor/ulv/ulv.h"
+#include "block/solve/check.h"
 #include "core/fpmode.h"
+
+/* A scaling by norms that leaves a condition number below this has left a fit little to gain. A fit must gain
+ * as much to be preferred. */
+#define WORTH_FITTING 1024
 
 const char *qsep_solve_method_name(qsep_solve_method method) {
     static const char *const names[] = {"auto", "lu", "cholesky", "stable"};
     return (unsigned)method <= QSEP_SOLVE_STABLE ? names[method] : NULL;
 }
 
-const qs_method *qs_method_for(const qsep_matrix *matrix, qsep_solve_method name) {
-    return name == QSEP_SOLVE_LU         ? QS_BY_TYPE(matrix->type, &qs_lu)
-           : name == QSEP_SOLVE_CHOLESKY ? QS_BY_TYPE(matrix->type, &qs_cholesky)
-                                         : QS_BY_TYPE(matrix->type, &qs_ulv);
+qsep_status qs_factor_by(qsep_factor *factor, const qsep_matrix *matrix, qsep_solve_method name,
+                         qsep_error *error) {
+    bool banded = false;
+    if (name == QSEP_SOLVE_STABLE)
+        QS_TRY(qs_suits_band_lu(matrix, &banded, error));
+    const qs_method *method = name == QSEP_SOLVE_LU         ? QS_BY_TYPE(matrix->type, &qs_lu)
+                              : name == QSEP_SOLVE_CHOLESKY ? QS_BY_TYPE(matrix->type, &qs_cholesky)
+                              : banded                      ? QS_BY_TYPE(matrix->type, &qs_band_lu)
+                                                            : QS_BY_TYPE(matrix->type, &qs_ulv);
+    return qs_factor_compute(factor, matrix, method, error);
 }
 
 qsep_status qs_factor_unpivoted(qsep_factor *factor, const qsep_matrix *matrix, qsep_error *error) {
     qsep_status status = QSEP_NOT_POSITIVE_DEFINITE;
     if (matrix->layout.hermitian)
-        status = qs_factor_compute(factor, matrix, qs_method_for(matrix, QSEP_SOLVE_CHOLESKY), error);
-    if (qsep_status_is_numerical(status))
-        status = qs_factor_compute(factor, matrix, qs_method_for(matrix, QSEP_SOLVE_LU), error);
-    return status;
+        status = qs_factor_by(factor, matrix, QSEP_SOLVE_CHOLESKY, error);
+    return qsep_status_is_numerical(status) ? qs_factor_by(factor, matrix, QSEP_SOLVE_LU, error) : status;
 }
 
-/* Cholesky needs no test: where it succeeds, it is backward stable. */
-static qsep_status factor_by_best_method(qsep_factor *factor, const qsep_matrix *matrix, qsep_error *error) {
-    qsep_error ignored;
-    bool accurate = true;
-    qsep_status status = qs_factor_unpivoted(factor, matrix, &ignored);
-    if (status == QSEP_OK && factor->method->name == QSEP_SOLVE_LU)
-        status = QS_BY_TYPE(matrix->type, qs_factor_test)(factor, &accurate, &ignored);
-    if (qsep_status_is_numerical(status) || (status == QSEP_OK && !accurate))
-        return qs_factor_compute(factor, matrix, qs_method_for(matrix, QSEP_SOLVE_STABLE), error);
-    if (status != QSEP_OK && error)
-        *error = ignored;
-    return status;
+/* Solves a system with noise on the right. That estimates the condition, and gives QSEP_INACCURATE if LU is
+ * not backward stable without refinement. */
+static qsep_status test_factors(const qsep_factor *factor, double *condition, qsep_error *error) {
+    *condition = INFINITY;
+    if (factor->singular)
+        return QSEP_OK;
+    qs_check check;
+    double backward_error;
+    QS_TRY(qs_check_start(&check, factor->matrix, QSEP_NO_TRANSPOSE, NULL, NULL, error));
+    QS_TRY(QS_BY_TYPE(factor->type, qs_solve_noise)(&check, factor, &backward_error, error));
+    const double limit = QS_NEAR_GOAL * QS_REFINED, rough_norm = check.norm;
+    if (backward_error > limit && backward_error * rough_norm <= limit * check.matrix->norm_bound) {
+        QS_TRY(qs_check_estimate_norm(&check, error));
+        backward_error *= (rough_norm * check.gain + 1) / (check.norm * check.gain + 1);
+    }
+    *condition = check.gain * check.norm;
+    return backward_error <= limit || factor->requested != QSEP_SOLVE_AUTO ? QSEP_OK : QSEP_INACCURATE;
+}
+
+/* Factors under a scaling, which it takes over. *condition stays 0 unless it is `wanted` or comes for free.
+ * Cholesky needs no test: where it succeeds, it is backward stable under any symmetric scaling. */
+static qsep_status factor_scaled(qsep_factor *factor, const qsep_matrix *matrix, qs_scaling scaling,
+                                 bool wanted, double *condition, qsep_error *error) {
+    *condition = 0;
+    QS_TRY(qs_factor_scale(factor, matrix, scaling, error));
+    qsep_solve_method name = factor->requested;
+    if (name == QSEP_SOLVE_AUTO) {
+        qsep_status status = qs_factor_unpivoted(factor, factor->matrix, error);
+        if (status == QSEP_OK && (wanted || factor->method->name == QSEP_SOLVE_LU))
+            status = test_factors(factor, condition, error);
+        if (!qsep_status_is_numerical(status))
+            return status;
+        name = QSEP_SOLVE_STABLE;
+    }
+    QS_TRY(qs_factor_by(factor, factor->matrix, name, error));
+    const bool tested = wanted || (name != QSEP_SOLVE_CHOLESKY && (scaling.rows || factor->ulv));
+    return tested ? test_factors(factor, condition, error) : QSEP_OK;
+}
+
+/* A fit may gain by making |A| symmetric, with exponents that drift far from the caller's units. So unless
+ * the matrix seems singular, the fit may spread only twice as far as the norms did, and this many bits more.
+ */
+enum { SPARE_SPREAD = 32 };
+
+static qsep_status try_fitted(qsep_factor *factor, bool singular, double *condition, qsep_error *error) {
+    const int spread = singular
+                           ? QS_WIDEST_SPREAD
+                           : (int)qs_min(2 * qs_scaling_spread(factor->size, factor->scaling) + SPARE_SPREAD,
+                                         QS_WIDEST_SPREAD);
+    qsep_factor fitted = {.requested = factor->requested};
+    qs_scaling scaling;
+    double found = INFINITY;
+    qsep_status status = qs_fit_scaling(factor->given, spread, &scaling, error);
+    if (status == QSEP_OK)
+        status = factor_scaled(&fitted, factor->given, scaling, true, &found, error);
+    else
+        qs_scaling_free(&scaling);
+    if (status == QSEP_OK && found * WORTH_FITTING < fmin(*condition, 1 / DBL_EPSILON)) {
+        qs_factor_swap(factor, &fitted);
+        *condition = found;
+    }
+    qs_factor_release(&fitted);
+    return qsep_status_is_numerical(status) ? QSEP_OK : status;
+}
+
+qsep_status qs_factorize(qsep_factor *factor, const qsep_matrix *matrix, double *condition,
+                         qsep_error *error) {
+    qs_scaling scaling;
+    double found;
+    const qsep_status status = qs_equilibrate(matrix, &scaling, error);
+    if (status != QSEP_OK) {
+        qs_scaling_free(&scaling);
+        return status;
+    }
+    QS_TRY(factor_scaled(factor, matrix, scaling, condition != NULL, &found, error));
+    /* Elimination keeps the rounding errors of a matrix whose rows are alike, however it is scaled; rotations
+     * do not. */
+    const bool singular = !(found * WORTH_FITTING * DBL_EPSILON < 1);
+    if (factor->method->name != QSEP_SOLVE_CHOLESKY &&
+        (scaling.rows ? found > WORTH_FITTING : singular && factor->ulv))
+        QS_TRY(try_fitted(factor, singular, &found, error));
+    if (condition)
+        *condition = found;
+    return QSEP_OK;
 }
 
 qsep_status qsep_refactorize(qsep_factor *factor, const qsep_matrix *matrix, qsep_error *error) {
     QS_REQUIRE(factor, error);
     QS_REQUIRE(matrix, error);
+    qsep_error detail; /* a failure that is repaired leaves the caller's alone */
     const qs_fpmode mode = qs_fpmode_flush();
-    factor->exponent = matrix->exponent;
-    const qsep_status status =
-        factor->requested == QSEP_SOLVE_AUTO
-            ? factor_by_best_method(factor, qs_working(matrix), error)
-            : qs_factor_compute(factor, qs_working(matrix), qs_method_for(matrix, factor->requested), error);
-    factor->usable = status == QSEP_OK;
+    const qsep_status status = qs_factorize(factor, matrix, NULL, &detail);
     qs_fpmode_set(mode);
+    factor->usable = status == QSEP_OK;
+    if (status != QSEP_OK && error)
+        *error = detail;
     return status;
 }
 

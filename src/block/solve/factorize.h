@@ -1,17 +1,21 @@
-/* Choosing the method of a factorization. */
+/* Choosing the scaling and the method of a factorization. */
 #ifndef QS_BLOCK_SOLVE_FACTORIZE_H
 #define QS_BLOCK_SOLVE_FACTORIZE_H
 
 #include "block/factor/factor.h"
 
-/* What a name other than QSEP_SOLVE_AUTO means for this matrix. */
-const qs_method *qs_method_for(const qsep_matrix *matrix, qsep_solve_method name);
+/* Factors a working matrix by what a name other than QSEP_SOLVE_AUTO means for it. Like all here, it runs
+ * with subnormals flushed. */
+qsep_status qs_factor_by(qsep_factor *factor, const qsep_matrix *matrix, qsep_solve_method name,
+                         qsep_error *error);
 
 /* Factors a working matrix by Cholesky, or else by LU. */
 qsep_status qs_factor_unpivoted(qsep_factor *factor, const qsep_matrix *matrix, qsep_error *error);
 
-/* Whether an LU factorization solves a test system to working precision. */
-QS_DECLARE_BOTH(qsep_status, qs_factor_test, (const qsep_factor *factor, bool *accurate, qsep_error *error));
+/* Scales a caller's matrix and factors it by factor->requested. `condition` (or NULL) gets a rough estimate
+ * of the condition number of the scaled matrix. Release the factorization after a failure too. */
+qsep_status qs_factorize(qsep_factor *factor, const qsep_matrix *matrix, double *condition,
+                         qsep_error *error);
 
 static inline qsep_status qs_check_solve_method(qsep_solve_method method, qsep_error *error) {
     return qsep_solve_method_name(method)

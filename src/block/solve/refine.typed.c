@@ -1,47 +1,56 @@
-/* Iterative refinement in working precision: x += A^-1 (b - A x), while that halves the backward error. */
-#include "block/factor/lu/method.h"
-#include "block/matrix/sweep.h"
-#include "block/solve/check.h"
+/* Iterative refinement in working precision: x += B^-1 (b - B x), while that halves a backward error. One
+ * step usually makes the error small row by row, even after a factorization with some growth (Skeel, 1980).
+ */
+#include "block/solve/residual.h"
 #include "core/lanes.h"
 
-/* The largest magnitudes in one column's residual, solution and right-hand side. */
-typedef struct {
-    double residual, x, b;
-} sizes;
+#include <string.h>
 
 /* Columns that are refined together. */
 typedef struct {
     qs_check *check;
     const qsep_factor *factor;
-    view b, x, residual;
-    scalar *work, *trial; /* `trial` is allocated when the first step needs it */
-    sizes best[QS_SWEEP_COLUMNS];
+    qs_residuals room;
+    view b, x;
+    scalar *trial; /* allocated when the first step needs it */
+    qs_residual_sizes best[QS_SWEEP_COLUMNS];
+    double unscaled[QS_SWEEP_COLUMNS]; /* log2 of the largest residual of the caller's system, if that is
+                                          another */
+    double given_norm;                 /* of the caller's working matrix; 0 until it is estimated */
 } panel;
 
-static double backward_error(const panel *p, sizes s) {
+static double backward_error(const panel *p, qs_residual_sizes s) {
     return qs_backward_error(p->check, s.residual, s.x, s.b);
 }
 
-/* Leaves A x - b in the panel's residual. */
-static void measure(const panel *p, view x, sizes *found) {
-    const int64_t n = x.rows;
-    TYPED(qs_multiply)(p->check->matrix, p->check->op, x, p->residual, p->work);
-    for (int64_t j = 0; j < x.columns; j++) {
-        scalar *r = view_at(p->residual, 0, j);
-        const scalar *b = view_at(p->b, 0, j);
-#pragma omp simd
-        for (int64_t i = 0; i < n; i++)
-            r[i] -= b[i];
-        found[j] =
-            (sizes){largest_magnitude(n, r), largest_magnitude(n, view_at(x, 0, j)), largest_magnitude(n, b)};
-    }
+/* Takes the measure of column j, whose residual is at hand. */
+static void keep(panel *p, int64_t j, qs_residual_sizes sizes) {
+    const int32_t *rows = qs_scaling_op(p->factor->scaling, p->check->op).rows;
+    p->best[j] = sizes;
+    p->unscaled[j] = rows ? scaled_log2(p->x.rows, p->room.residuals + j * p->x.rows, -1, rows) : 0;
+}
+
+static bool needs_step(const panel *p, int64_t j) {
+    const double now = backward_error(p, p->best[j]);
+    return isfinite(now) &&
+           (now > qs_refinement_goal(p->check) || p->best[j].by_rows > qs_row_goal(p->check));
+}
+
+/* Whether a step has divided the error in norm by more than `ratio`, or else the one by rows at no cost to
+ * the first. */
+static bool gains(const panel *p, qs_residual_sizes before, qs_residual_sizes after, double ratio) {
+    const double old = backward_error(p, before), now = backward_error(p, after),
+                 goal = qs_refinement_goal(p->check);
+    return (old > goal && now < old / ratio) ||
+           (after.by_rows < before.by_rows / ratio && now <= qs_larger(old, goal));
 }
 
 /* One step for the open columns; those that it fails to help enough are closed. */
 static void step(panel *p, bool *open) {
     const int64_t n = p->x.rows, count = p->x.columns;
     const view trial = view_of(p->trial, n, count);
-    p->factor->method->solve(p->factor, p->check->op, count, p->residual.data, n, trial.data, n, p->work);
+    p->factor->method->solve(p->factor, p->check->op, count, p->room.residuals, n, trial.data, n,
+                             p->room.work);
     for (int64_t j = 0; j < count; j++) {
         scalar *t = view_at(trial, 0, j);
         const scalar *x = view_at(p->x, 0, j);
@@ -49,113 +58,86 @@ static void step(panel *p, bool *open) {
         for (int64_t i = 0; i < n; i++)
             t[i] = x[i] - t[i];
     }
-    sizes found[QS_SWEEP_COLUMNS];
-    measure(p, trial, found);
+    qs_residual_sizes found[QS_SWEEP_COLUMNS];
+    TYPED(qs_residuals_measure)(&p->room, p->b, trial, found);
     for (int64_t j = 0; j < count; j++) {
-        const double before = backward_error(p, p->best[j]), after = backward_error(p, found[j]);
-        if (open[j] && after < before) {
+        const bool halved = gains(p, p->best[j], found[j], 2);
+        if (open[j] && gains(p, p->best[j], found[j], 1)) {
             view_copy(view_part(p->x, 0, j, n, 1), view_part(trial, 0, j, n, 1));
-            p->best[j] = found[j];
+            keep(p, j, found[j]);
         }
-        open[j] = open[j] && after < before / 2;
+        open[j] = open[j] && halved && needs_step(p, j);
     }
 }
 
-static qsep_status refine_panel(panel *p, int64_t width, qsep_error *error) {
-    qs_check *check = p->check;
-    const int64_t count = p->x.columns;
-    const double goal = qs_refinement_goal(check);
-    bool open[QS_SWEEP_COLUMNS];
-    measure(p, p->x, p->best);
-    for (int64_t steps = 0; steps < check->options.max_refinements; steps++) {
-        bool any = false;
-        for (int64_t j = 0; j < count; j++) {
-            const double now = backward_error(p, p->best[j]);
-            open[j] = (steps == 0 || open[j]) && now > goal && isfinite(now);
-            any = any || open[j];
-        }
-        if (!any)
-            break;
-        if (!p->trial && !(p->trial = qs_alloc(p->x.rows * width, sizeof *p->trial)))
-            return qs_no_memory(error);
-        step(p, open);
-        check->report.refinements = qs_max(check->report.refinements, steps + 1);
-    }
-    for (int64_t j = 0; j < count; j++) {
-        if (backward_error(p, p->best[j]) > goal)
-            QS_TRY(TYPED(qs_check_estimate_norm)(check, error));
-        check->report.backward_error = qs_larger(check->report.backward_error, backward_error(p, p->best[j]));
-        if (p->best[j].b > 0)
-            check->gain = qs_larger(check->gain, p->best[j].x / p->best[j].b);
-    }
+/* The backward error in norm of the caller's system, whose sizes may be out of range here. */
+static qsep_status unscaled_error(panel *p, int64_t j, double *found, qsep_error *error) {
+    const qsep_matrix *given = qs_working(p->factor->given);
+    const qs_scaling scaling = qs_scaling_op(p->factor->scaling, p->check->op);
+    const int64_t n = p->x.rows;
+    const double b = scaled_log2(n, view_at(p->b, 0, j), -1, scaling.rows) - p->unscaled[j];
+    const double x = scaled_log2(n, view_at(p->x, 0, j), 1, scaling.columns) - p->unscaled[j] +
+                     p->factor->given->exponent - p->factor->exponent;
+    if (p->given_norm == 0 &&
+        (given->magnitude * exp2(x) + exp2(b)) * qs_refinement_goal(p->check) < SCALAR_PARTS)
+        QS_TRY(qs_infinity_norm(given, p->check->op, &p->given_norm, error));
+    *found = (QS_COMPLEX ? M_SQRT2 : 1) / (qs_larger(given->magnitude, p->given_norm) * exp2(x) + exp2(b));
     return QSEP_OK;
 }
 
-qsep_status TYPED(qs_refine)(qs_check *check, const qsep_factor *factor, qs_columns columns,
+static qsep_status report_column(panel *p, int64_t j, qsep_error *error) {
+    qs_check *check = p->check;
+    const qs_residual_sizes best = p->best[j];
+    if (backward_error(p, best) > qs_refinement_goal(check))
+        QS_TRY(qs_check_estimate_norm(check, error));
+    double found = backward_error(p, best);
+    check->scaled_error = qs_larger(check->scaled_error, found);
+    check->report.row_error = qs_larger(check->report.row_error, check->by_rows ? best.by_rows : found);
+    if (p->factor->scaling.rows && found > 0 && isfinite(found))
+        QS_TRY(unscaled_error(p, j, &found, error));
+    check->report.backward_error = qs_larger(check->report.backward_error, found);
+    if (best.b > 0)
+        check->gain = qs_larger(check->gain, best.x / best.b);
+    return QSEP_OK;
+}
+
+static qsep_status refine_panel(panel *p, int64_t width, int64_t steps, qsep_error *error) {
+    const int64_t count = p->x.columns;
+    bool open[QS_SWEEP_COLUMNS];
+    TYPED(qs_residuals_measure)(&p->room, p->b, p->x, p->best);
+    for (int64_t j = 0; j < count; j++) {
+        keep(p, j, p->best[j]);
+        open[j] = needs_step(p, j);
+    }
+    for (int64_t done = 0; done < steps && memchr(open, true, (size_t)count); done++) {
+        if (!p->trial && !(p->trial = qs_alloc(p->x.rows * width, sizeof *p->trial)))
+            return qs_no_memory(error);
+        step(p, open);
+        p->check->report.refinements = qs_max(p->check->report.refinements, done + 1);
+    }
+    for (int64_t j = 0; j < count; j++)
+        QS_TRY(report_column(p, j, error));
+    return QSEP_OK;
+}
+
+qsep_status TYPED(qs_refine)(qs_check *check, const qsep_factor *factor, qs_columns columns, int64_t steps,
                              qsep_error *error) {
     const int64_t n = factor->size;
     const int64_t width =
         qs_min(columns.count, qs_has_scalar_entries(check->matrix) ? QS_MAX_LANES : QS_SWEEP_COLUMNS);
     const view b = view_strided(columns.in, n, columns.count, columns.ld_in);
     const view x = view_strided(columns.out, n, columns.count, columns.ld_out);
-    scalar *residual =
-        qs_alloc(n * width + qs_max(factor->method->workspace(factor), qs_sweep_workspace(check->matrix)),
-                 sizeof *residual);
-    if (!residual)
-        return qs_no_memory(error);
-    check->report = (qsep_solve_report){.method = factor->method->name, .rcond = -1};
-    check->gain = 0;
-    panel p = {.check = check, .factor = factor, .work = residual + n * width};
-    qsep_status status = QSEP_OK;
+    check->report = qs_solve_report(check->report.method);
+    check->gain = check->scaled_error = 0;
+    panel p = {.check = check, .factor = factor};
+    qsep_status status = TYPED(qs_residuals_open)(check, factor, width, &p.room, error);
     for (int64_t first = 0; first < columns.count && status == QSEP_OK; first += width) {
         const int64_t count = qs_min(width, columns.count - first);
         p.b = view_part(b, 0, first, n, count);
         p.x = view_part(x, 0, first, n, count);
-        p.residual = view_of(residual, n, count);
-        status = refine_panel(&p, width, error);
+        status = refine_panel(&p, width, steps, error);
     }
     qs_free(p.trial);
-    qs_free(residual);
-    return status;
-}
-
-typedef struct {
-    qs_check check;
-    const qsep_factor *factor;
-} refinement;
-
-QS_DECLARE_BOTH(qsep_status, qs_refine_columns, (void *context, qs_columns columns, qsep_error *error));
-
-qsep_status TYPED(qs_refine_columns)(void *context, qs_columns columns, qsep_error *error) {
-    refinement *job = context;
-    if (job->factor->singular)
-        return qs_fail_singular(error);
-    QS_TRY(TYPED(qs_refine)(&job->check, job->factor, columns, error));
-    QS_TRY(TYPED(qs_check_condition)(&job->check, job->factor, 0, error));
-    return TYPED(qs_check_verdict)(&job->check, error);
-}
-
-qsep_status TYPED(qsep_factor_refine)(const qsep_factor *factor, qsep_op op, int64_t columns, const scalar *b,
-                                      int64_t ldb, const qsep_solve_options *options, scalar *x, int64_t ldx,
-                                      qsep_solve_report *report, qsep_error *error) {
-    QS_TRY(qs_check_factor(factor, SCALAR_TYPE, error));
-    qsep_matrix *matrix;
-    QS_TRY(qs_lu_matrix(factor, &matrix, error));
-    refinement job = {.factor = factor};
-    qsep_status status = TYPED(qs_check_start)(&job.check, matrix, op, options, report, error);
-    if (status == QSEP_OK) {
-        const qs_linear_map map = {.apply = QS_BY_TYPE(factor->type, qs_refine_columns),
-                                   .context = &job,
-                                   .type = factor->type,
-                                   .exponent = -factor->exponent,
-                                   .inverse = true,
-                                   .all_at_once = true,
-                                   .reads_output = true};
-        job.check.report.method = factor->method->name;
-        status = TYPED(qs_map_columns)(&map, "b", view_strided(b, factor->size, columns, ldb), "x",
-                                       view_strided(x, factor->size, columns, ldx), error);
-        qs_struct_write(report, &job.check.report, sizeof job.check.report);
-    }
-    qsep_matrix_free(matrix);
+    qs_residuals_close(&p.room);
     return status;
 }

@@ -1,128 +1,191 @@
-/* The checked solve: the fastest method first, and another whenever the check fails. */
-#include "block/solve/check.h"
+/* The checked solve. It takes up to three scalings, each only if those before it leave the answer in doubt:
+ *
+ * 1. by the norms of the rows and columns, which is none for most matrices;
+ * 2. by a fit to the entries, if the matrix still seems singular or some rows remain inaccurate;
+ * 3. by the solution found so far, for each column that has inaccurate rows even then. */
+#include "block/factor/lu/method.h"
+#include "block/solve/attempt.h"
+#include "core/fpmode.h"
 
-#include "block/factor/lu/lu.h"
+/* Estimates of rcond for a singular matrix scatter around 2^-52. A second opinion must be well above that. */
+#define CLEARLY_REGULAR (64 * DBL_EPSILON)
 
-/* Solves for one vector without a factorization, if a kernel has the shape. *settled says that the answer
- * needs neither refinement nor a closer look at the condition. On a symmetric matrix with positive pivots
- * this elimination is the Cholesky factorization, without its square roots. */
-static qsep_status attempt_fused(qs_check *check, qs_columns columns, bool *settled, qsep_error *error) {
-    const qsep_matrix *matrix = check->matrix;
-    const qsep_solve_method wanted = check->options.method;
-    const int64_t length = QS_DISPATCH(TYPED(qs_lu_fused_workspace))(matrix);
-    *settled = false;
-    if (length == 0 || columns.count > 1 || wanted == QSEP_SOLVE_STABLE ||
-        check->options.estimate_condition || (check->op != QSEP_NO_TRANSPOSE && !matrix->layout.hermitian))
-        return QSEP_OK;
-    scalar *work = qs_alloc(length, sizeof *work);
-    if (!work)
-        return qs_no_memory(error);
-    const qs_fused_result found = QS_DISPATCH(TYPED(qs_lu_fused))(matrix, columns.in, columns.out, work);
-    qs_free(work);
-    const bool definite = matrix->layout.hermitian && found.positive && wanted != QSEP_SOLVE_LU;
-    check->report.method = definite ? QSEP_SOLVE_CHOLESKY : QSEP_SOLVE_LU;
-    check->report.backward_error = qs_backward_error(check, found.residual, found.x, found.b);
-    const double gain = qs_larger(found.gain, found.b > 0 ? found.x / found.b : 0);
-    *settled = (definite || wanted != QSEP_SOLVE_CHOLESKY) &&
-               check->report.backward_error <= qs_refinement_goal(check) &&
-               !qs_may_be_singular(check, gain, definite ? 0 : QS_ROUNDOFF * found.growth);
-    return QSEP_OK;
+/* The best answer so far is in x. Its check outlives the matrix that it points to. */
+typedef struct {
+    const qsep_matrix *matrix;
+    view b, x;
+    qs_check check;
+    qsep_status status;
+    qsep_error detail;
+    bool rough; /* there is an answer, but some rows fall short of the goal */
+} answer;
+
+static bool is_rough(const qs_check *check, qsep_status status) {
+    return status == QSEP_INACCURATE || (status == QSEP_OK && check->by_rows &&
+                                         check->report.row_error > QS_NEAR_GOAL * qs_row_goal(check));
 }
 
-/* Solves by one method. *settled is false if the stable factorization might do better. */
-static qsep_status attempt(qs_check *check, qsep_factor *factor, qsep_solve_method method, qs_columns columns,
-                           bool *settled, qsep_error *error) {
-    *settled = false;
-    check->report = (qsep_solve_report){.method = method, .backward_error = INFINITY, .rcond = -1};
-    QS_TRY(qs_factor_compute(factor, check->matrix, qs_method_for(check->matrix, method), error));
-    if (factor->matrix != check->matrix) { /* better generators: what the old ones showed may be noise */
-        check->matrix = factor->matrix;
-        check->norm = factor->matrix->magnitude;
-        check->norm_estimated = false;
-        check->gain = 0;
-    }
-    if (factor->singular) {
-        check->report.rcond = 0;
-        return qs_fail_singular(error);
-    }
-    scalar *work = qs_alloc(factor->method->workspace(factor), sizeof *work);
-    if (!work)
-        return qs_no_memory(error);
-    factor->method->solve(factor, check->op, columns.count, columns.in, columns.ld_in, columns.out,
-                          columns.ld_out, work);
-    qs_free(work);
-    QS_TRY(TYPED(qs_refine)(check, factor, columns, error));
-
-    const qsep_solve_report *report = &check->report;
-    const bool may_fall_back = method == QSEP_SOLVE_LU && check->options.method == QSEP_SOLVE_AUTO;
-    if (may_fall_back &&
-        report->backward_error > fmin(4 * qs_refinement_goal(check), check->options.tolerance))
-        return QSEP_OK;
-    double probe_error;
-    QS_TRY(TYPED(qs_solve_noise)(check, factor, &probe_error, error));
-    QS_TRY(TYPED(qs_check_condition)(check, factor, probe_error, error));
-    /* Factors tell nothing about a matrix that is as near to a singular one as they are to it. */
-    if (may_fall_back && report->rcond >= 0 && report->rcond < qs_larger(DBL_EPSILON, 64 * probe_error))
-        return QSEP_OK;
-    *settled = true;
-    return TYPED(qs_check_verdict)(check, error);
-}
-
-static qsep_status solve_by_best_method(qs_check *check, qsep_factor *factor, qs_columns columns,
-                                        qsep_error *error) {
-    const qsep_matrix *matrix = check->matrix;
-    qsep_status status = QSEP_NOT_POSITIVE_DEFINITE;
-    bool settled, last_pivot_vanished = false;
-    if (matrix->layout.hermitian)
-        status = attempt(check, factor, QSEP_SOLVE_CHOLESKY, columns, &settled, error);
-    if (status == QSEP_NOT_POSITIVE_DEFINITE) {
-        status = attempt(check, factor, QSEP_SOLVE_LU, columns, &settled, error);
-        last_pivot_vanished = status == QSEP_BREAKDOWN && error->block == matrix->layout.blocks - 1;
-    }
-    if (status == QSEP_OK ? settled : !qsep_status_is_numerical(status) || status == QSEP_ILL_CONDITIONED)
-        return status;
-    status = attempt(check, factor, QSEP_SOLVE_STABLE, columns, &settled, error);
-    /* Rotations round where elimination may be exact. */
-    return status == QSEP_ILL_CONDITIONED && last_pivot_vanished ? qs_fail_singular(error) : status;
-}
-
-QS_DECLARE_BOTH(qsep_status, qs_solve_columns, (void *context, qs_columns columns, qsep_error *error));
-
-qsep_status TYPED(qs_solve_columns)(void *context, qs_columns columns, qsep_error *error) {
-    qs_check *check = context;
-    const qsep_matrix *matrix = check->matrix;
+/* Factors under `scaling`, which it takes over, and solves. */
+static void solve_under(answer *next, qs_scaling scaling, bool from_x) {
     qsep_factor factor = {0};
-    qsep_error detail; /* a failure that is repaired leaves the caller's alone */
-    bool settled;
-    QS_TRY(attempt_fused(check, columns, &settled, error));
-    if (settled)
-        return QSEP_OK;
-    const qsep_status status =
-        check->options.method == QSEP_SOLVE_AUTO
-            ? solve_by_best_method(check, &factor, columns, &detail)
-            : attempt(check, &factor, check->options.method, columns, &settled, &detail);
-    check->matrix = matrix;
+    if (next->status == QSEP_OK)
+        next->status = qs_factor_scale(&factor, next->matrix, scaling, &next->detail);
+    else
+        qs_scaling_free(&scaling);
+    if (next->status == QSEP_OK)
+        next->status =
+            TYPED(qs_attempt_solve)(&next->check, &factor, from_x, next->b, next->x, &next->detail);
+    next->rough = qs_has_output(next->status) && is_rough(&next->check, next->status);
     qs_factor_release(&factor);
-    if (status != QSEP_OK && error)
-        *error = detail;
-    return status;
+}
+
+static bool is_fault(qsep_status status) {
+    return status != QSEP_OK && !qsep_status_is_numerical(status);
+}
+
+/* Solves again under the fitted scaling, or under the plain one if the first was fitted. */
+static void try_other_scaling(answer *best, bool fitted, scalar *room) {
+    answer next = {best->matrix, best->b, view_of(room, best->x.rows, best->x.columns), best->check,
+                   .status = QSEP_OK};
+    const bool seemed_singular = best->status != QSEP_OK && best->status != QSEP_INACCURATE;
+    next.check.options.estimate_condition |= seemed_singular;
+    qs_scaling scaling;
+    next.status = fitted ? qs_fit_scaling(best->matrix, QS_WIDEST_SPREAD, &scaling, &next.detail)
+                         : qs_equilibrate(best->matrix, &scaling, &next.detail);
+    solve_under(&next, scaling, false);
+    const bool better = seemed_singular ? next.check.report.scaled_rcond >= CLEARLY_REGULAR
+                                        : best->status != QSEP_OK ||
+                                              next.check.report.row_error < best->check.report.row_error;
+    if (is_fault(next.status) || (next.status == QSEP_OK && better)) {
+        if (next.status == QSEP_OK)
+            view_copy(best->x, next.x);
+        next.x = best->x;
+        *best = next;
+    }
+}
+
+/* Under this scaling a small backward error in norm is one row by row, which the stable factorization
+ * delivers. Its condition number says nothing about the problem. */
+static answer polish_column(const answer *best, int64_t j, scalar *room, int32_t *exponents) {
+    const int64_t n = best->x.rows;
+    answer next = {best->matrix, view_part(best->b, 0, j, n, 1), view_of(room + j * n, n, 1), best->check,
+                   .status = QSEP_OK};
+    view_copy(next.x, view_part(best->x, 0, j, n, 1));
+    const double largest = largest_magnitude(n, next.x.data);
+    for (int64_t i = 0; i < n; i++) {
+        const double size = magnitude(next.x.data[i]);
+        exponents[i] =
+            size > 0 ? (int32_t)qs_max(ilogb(size) - ilogb(largest), -QS_WIDEST_SPREAD) : -QS_WIDEST_SPREAD;
+    }
+    next.check.options = (qsep_solve_options){.method = QSEP_SOLVE_STABLE,
+                                              .tolerance = best->check.options.tolerance,
+                                              .max_refinements = best->check.options.max_refinements};
+    qs_scaling scaling;
+    next.status = qs_scale_for_solution(best->matrix, best->check.op, exponents, &scaling, &next.detail);
+    solve_under(&next, scaling, true);
+    return next;
+}
+
+/* Takes the polished columns if all pass and the worst row is better. */
+static void polish(answer *best, scalar *room) {
+    qsep_solve_report *report = &best->check.report, polished = *report;
+    polished.method = QSEP_SOLVE_STABLE;
+    polished.backward_error = polished.row_error = 0;
+    for (int64_t j = 0; j < best->x.columns; j++) {
+        const answer next = polish_column(best, j, room, (int32_t *)(room + best->x.rows * best->x.columns));
+        if (is_fault(next.status)) {
+            best->status = next.status;
+            best->detail = next.detail;
+        }
+        polished.backward_error = qs_larger(polished.backward_error, next.check.report.backward_error);
+        polished.row_error = qs_larger(polished.row_error, next.check.report.row_error);
+        if ((next.status != QSEP_OK && next.status != QSEP_ILL_CONDITIONED) ||
+            !(polished.row_error < report->row_error / 2))
+            return;
+    }
+    view_copy(best->x, view_of(room, best->x.rows, best->x.columns));
+    *report = polished;
+    const bool singular = report->scaled_rcond >= 0 && report->scaled_rcond < DBL_EPSILON;
+    best->status = singular ? best->status : QSEP_OK;
+}
+
+/* Steps 2 and 3, after an attempt with a scaling or without, fitted or not. */
+static void improve(answer *best, bool scaled, bool fitted) {
+    const qsep_solve_options options = best->check.options;
+    const bool seems_singular = best->status == QSEP_SINGULAR || best->status == QSEP_ILL_CONDITIONED ||
+                                best->status == QSEP_OUT_OF_RANGE;
+    best->rough = best->rough && options.max_refinements > 0;
+    if (!seems_singular && !best->rough)
+        return;
+    scalar *room = qs_alloc(best->x.rows * (best->x.columns + 1), sizeof *room);
+    if (!room) {
+        best->status = qs_no_memory(&best->detail);
+        return;
+    }
+    if (seems_singular || scaled)
+        try_other_scaling(best, !fitted, room);
+    if (best->rough && options.max_refinements > 0 &&
+        (options.method == QSEP_SOLVE_AUTO || options.method == QSEP_SOLVE_STABLE))
+        polish(best, room);
+    qs_free(room);
+}
+
+/* A failure that is repaired leaves the caller's error alone. */
+static qsep_status deliver(const answer *best, qsep_solve_report *report, qsep_error *error) {
+    qs_struct_write(report, &best->check.report, sizeof best->check.report);
+    if (best->status != QSEP_OK && error)
+        *error = best->detail;
+    return best->status;
 }
 
 qsep_status TYPED(qsep_solve)(const qsep_matrix *matrix, qsep_op op, int64_t columns, const scalar *b,
                               int64_t ldb, const qsep_solve_options *options, scalar *x, int64_t ldx,
                               qsep_solve_report *report, qsep_error *error) {
     QS_TRY(qs_check_matrix(matrix, SCALAR_TYPE, error));
-    qs_check check;
-    QS_TRY(TYPED(qs_check_start)(&check, qs_working(matrix), op, options, report, error));
-    check.report.method = check.options.method == QSEP_SOLVE_AUTO ? QSEP_SOLVE_LU : check.options.method;
-    const qs_linear_map map = {.apply = QS_BY_TYPE(matrix->type, qs_solve_columns),
-                               .context = &check,
-                               .type = matrix->type,
-                               .exponent = -matrix->exponent,
-                               .inverse = true,
-                               .all_at_once = true};
-    const qsep_status status = TYPED(qs_map_columns)(&map, "b", view_strided(b, matrix->size, columns, ldb),
-                                                     "x", view_strided(x, matrix->size, columns, ldx), error);
-    qs_struct_write(report, &check.report, sizeof check.report);
+    const int64_t n = matrix->size;
+    answer best = {matrix, view_strided(b, n, columns, ldb), view_strided(x, n, columns, ldx),
+                   .status = QSEP_OK};
+    QS_TRY(qs_check_start(&best.check, qs_working(matrix), op, options, report, error));
+    QS_TRY(qs_check_array("b", n, columns, b, ldb, error));
+    QS_TRY(qs_check_array("x", n, columns, x, ldx, error));
+    if (best.check.options.method != QSEP_SOLVE_AUTO)
+        best.check.report.method = best.check.options.method;
+    const bool in_place = x == b && (ldx == ldb || columns == 1);
+    if (in_place && !(best.x = view_of(qs_alloc(n * columns, sizeof *x), n, columns)).data)
+        return qs_no_memory(error);
+
+    const qs_fpmode mode = qs_fpmode_exact();
+    qs_scaling scaling;
+    best.status = qs_equilibrate(matrix, &scaling, &best.detail);
+    solve_under(&best, scaling, false);
+    improve(&best, scaling.rows != NULL, false);
+    qs_fpmode_set(mode);
+    if (in_place && qs_has_output(best.status))
+        view_copy(best.b, best.x);
+    if (in_place)
+        qs_free(best.x.data);
+    return deliver(&best, report, error);
+}
+
+qsep_status TYPED(qsep_factor_refine)(const qsep_factor *factor, qsep_op op, int64_t columns, const scalar *b,
+                                      int64_t ldb, const qsep_solve_options *options, scalar *x, int64_t ldx,
+                                      qsep_solve_report *report, qsep_error *error) {
+    QS_TRY(qs_check_factor(factor, SCALAR_TYPE, error));
+    qsep_factor with_matrix = *factor;
+    QS_TRY(qs_lu_matrix(factor, &with_matrix.matrix, error));
+    answer best = {factor->given, view_strided(b, factor->size, columns, ldb),
+                   view_strided(x, factor->size, columns, ldx), .status = QSEP_OK};
+    qsep_status status = qs_check_start(&best.check, with_matrix.matrix, op, options, report, error);
+    if (status == QSEP_OK) {
+        const qs_fpmode mode = qs_fpmode_exact();
+        best.check.options.method = factor->requested;
+        best.status = TYPED(qs_attempt_refinement)(&best.check, &with_matrix, best.b, best.x, &best.detail);
+        best.rough = is_rough(&best.check, best.status);
+        if (factor->given)
+            improve(&best, factor->scaling.rows != NULL, factor->scaling.fitted);
+        qs_fpmode_set(mode);
+        status = deliver(&best, report, error);
+    }
+    qsep_matrix_free(with_matrix.matrix);
     return status;
 }

@@ -146,18 +146,18 @@ Test(solve, singular_matrices_are_flagged_whatever_the_right_hand_side) {
             qsep_matrix_free(neumann);
             qsep_matrix_free(rounded);
         }
-    for (int trial = 0; trial < 60; trial++) { /* one row all but vanishes */
-        const int64_t n = 60, order = 1 + trial % 3, row = random_between(1, n - 2);
-        test_generators generators =
-            random_generators((qsep_type)(trial % 2), uniform_layout(n, 1, order, order), trial % 5);
-        generators.arrays[0][row] *= 1e-18;
-        for (int64_t i = row * order; i < (row + 1) * order; i++) {
-            generators.arrays[1][i] *= 1e-18;
-            generators.arrays[4][i] *= 1e-18;
-        }
-        qsep_matrix *matrix = matrix_of(&generators);
-        const qsep_status status = consistent_status(matrix, 1 + trial / 30);
-        cr_assert(status == QSEP_ILL_CONDITIONED || status == QSEP_SINGULAR, "trial %d: %d", trial, status);
+    for (int trial = 0; trial < 60; trial++) { /* a shift by an eigenvalue */
+        qsep_layout layout = uniform_layout(60, 1, 1 + trial % 3, 1 + trial % 3);
+        layout.hermitian = 1;
+        qsep_matrix *regular = random_matrix((qsep_type)(trial % 2), layout, 0), *matrix;
+        const double value = dense_hermitian_eigenvalues(60, dense_of(regular))[trial];
+        assert_ok(qsep_matrix_shift(regular, -value, &matrix, &error));
+        qsep_solve_report report = QSEP_INIT(qsep_solve_report);
+        qsep_complex *x = random_array(qsep_matrix_type(matrix), 60);
+        const qsep_status status = solve_any(matrix, QSEP_NO_TRANSPOSE, 1, x, NULL, x, &report, NULL);
+        cr_assert(status == QSEP_OK || status == QSEP_ILL_CONDITIONED, "trial %d: %d", trial, status);
+        cr_assert(report.scaled_rcond >= 0 && report.scaled_rcond < 1e-14, "trial %d", trial);
+        qsep_matrix_free(regular);
         qsep_matrix_free(matrix);
     }
 }

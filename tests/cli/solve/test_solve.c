@@ -27,7 +27,7 @@ Test(solve_command, mixes_real_and_complex) {
 Test(solve_command, numerical_failures_exit_with_1) {
     write_file("swap.txt", "0 1\n1 0\n");
     write_file("ones.txt", "1 1\n1 1\n");
-    write_file("near.txt", "1 0\n0 1e-20\n");
+    write_file("near.txt", "1 1\n1 1.0000000000000002\n");
     write_file("b.txt", "1\n2\n");
     assert_contains(assert_exit(0, "qsep solve swap.txt b.txt", NULL).err, "method stable");
     assert_contains(assert_exit(1, "qsep solve swap.txt b.txt --method lu", NULL).err, "block 0");
@@ -37,6 +37,16 @@ Test(solve_command, numerical_failures_exit_with_1) {
     cr_assert_null(read_file("x.txt", NULL));
     assert_contains(assert_exit(1, "qsep solve near.txt b.txt -o x.txt", NULL).err,
                     "singular to working precision");
+    assert_contains(read_file("x.txt", NULL), "450359962737049");
+}
+
+Test(solve_command, small_rows_are_no_failure) {
+    write_file("a.txt", "1 0\n0 1e-20\n");
+    write_file("b.txt", "1\n2\n");
+    const char *summary =
+        assert_exit(0, "qsep solve a.txt b.txt -o x.txt --condition --error-bound", NULL).err;
+    assert_contains(summary, "rcond 1.0e-20 (");
+    assert_contains(summary, "forward error below");
     assert_contains(read_file("x.txt", NULL), "e+20");
 }
 

@@ -12,6 +12,7 @@
  * would bring in their errors, magnified, and more so with each vector of the cluster. */
 #include "block/algebra/algebra.h"
 #include "block/eigen/vectors/vectors.h"
+#include "block/factor/ulv/ulv.h"
 
 #include <string.h>
 
@@ -101,6 +102,15 @@ static qsep_status iterate(vector_finder *finder, scalar value, int64_t seed, sc
     return QSEP_OK;
 }
 
+/* A residual is measured against the norm, for which the ULV factorization of the matrix as it stands is
+ * stable. */
+static qsep_status factor_unscaled(vector_finder *finder, const qsep_matrix *matrix) {
+    if (!finder->factor && !(finder->factor = qs_alloc_zero(1, sizeof *finder->factor)))
+        return qs_no_memory(&finder->error);
+    QS_TRY(qs_factor_scale(finder->factor, matrix, (qs_scaling){0}, &finder->error));
+    return qs_factor_compute(finder->factor, finder->factor->matrix, &TYPED(qs_ulv), &finder->error);
+}
+
 /* The factors of the last value serve again if the shift has moved by much less than mu. */
 static qsep_status factor_at(vector_finder *finder, scalar shift, bool regularised) {
     const double mu = MU * finder->norm;
@@ -114,8 +124,7 @@ static qsep_status factor_at(vector_finder *finder, scalar shift, bool regularis
                              ? TYPED(qs_regularised)(finder->matrix, shift, mu, &matrix, &finder->error)
                              : TYPED(qs_add_to_diagonal)(finder->matrix, addend, &matrix, &finder->error);
     QS_TRY(qs_matrix_finish(status, matrix, QSEP_OUT_OF_RANGE, &matrix, &finder->error));
-    status = finder->factor ? qsep_refactorize(finder->factor, matrix, &finder->error)
-                            : qsep_factorize(matrix, QSEP_SOLVE_STABLE, &finder->factor, &finder->error);
+    status = factor_unscaled(finder, matrix);
     qsep_matrix_free(matrix);
     finder->shift = shift;
     finder->regularised = regularised;

@@ -72,13 +72,21 @@ static qsep_status check(const qsep_factor *factor, qsep_op op, qsep_error *erro
     return qs_check_op(op, error);
 }
 
-static qs_linear_map map_of(job *task) {
+/* The factors are those of R A R, so L is R^-1 times theirs. `reciprocals` has room for the exponents of
+ * R^-1. */
+static qs_linear_map map_of(job *task, int32_t *reciprocals) {
     const qsep_factor *factor = task->factor;
     const int half = half_exponent(factor->exponent);
+    for (int64_t i = 0; reciprocals && i < factor->size; i++)
+        reciprocals[i] = -factor->scaling.rows[i];
+    const int32_t *exponents = task->inverse ? factor->scaling.rows : reciprocals;
+    const bool scaled_first = task->inverse == (task->op == QSEP_NO_TRANSPOSE);
     return (qs_linear_map){.apply = QS_BY_TYPE(factor->type, qs_cholesky_columns),
                            .context = task,
                            .type = factor->type,
                            .exponent = task->inverse ? -half : half,
+                           .in_exponents = scaled_first ? exponents : NULL,
+                           .out_exponents = scaled_first ? NULL : exponents,
                            .inverse = task->inverse,
                            .narrow = qs_has_scalar_entries(factor->factors)};
 }
@@ -86,10 +94,15 @@ static qs_linear_map map_of(job *task) {
 static qsep_status apply(job task, int64_t columns, const scalar *x, int64_t ldx, scalar *y, int64_t ldy,
                          qsep_error *error) {
     QS_TRY(check(task.factor, task.op, error));
-    const qs_linear_map map = map_of(&task);
     const int64_t n = task.factor->size;
-    return TYPED(qs_map_columns)(&map, "x", view_strided(x, n, columns, ldx), "y",
-                                 view_strided(y, n, columns, ldy), error);
+    int32_t *reciprocals = NULL;
+    if (task.factor->scaling.rows && !task.inverse && !(reciprocals = qs_alloc(n, sizeof *reciprocals)))
+        return qs_no_memory(error);
+    const qs_linear_map map = map_of(&task, reciprocals);
+    const qsep_status status = TYPED(qs_map_columns)(&map, "x", view_strided(x, n, columns, ldx), "y",
+                                                     view_strided(y, n, columns, ldy), error);
+    qs_free(reciprocals);
+    return status;
 }
 
 qsep_status TYPED(qsep_cholesky_multiply)(const qsep_factor *factor, qsep_op op, int64_t columns,
@@ -117,7 +130,7 @@ qsep_status TYPED(qsep_cholesky_quadratic)(const qsep_factor *factor, int64_t co
     if (!white)
         return qs_no_memory(error);
     job task = {factor, QSEP_NO_TRANSPOSE, true};
-    qs_linear_map map = map_of(&task);
+    qs_linear_map map = map_of(&task, NULL);
     map.inverse = false; /* a form that underflows is no error */
     const qs_fpmode mode = qs_fpmode_exact();
     qsep_status status = QSEP_OK;

@@ -1,4 +1,4 @@
-/* The stable factorization without refinement, against dense arithmetic. */
+/* The ULV factorization without refinement, against dense arithmetic. */
 #include "block/factor/ulv/plan.h"
 #include "support/support.h"
 
@@ -8,9 +8,15 @@
 
 static const double few_roundoffs = 8 * QS_ROUNDOFF;
 
+/* The public call would scale the matrix, and give a band to elimination. */
+static void refactor(qsep_factor *factor, const qsep_matrix *matrix) {
+    assert_ok(qs_factor_scale(factor, matrix, (qs_scaling){0}, &error));
+    assert_ok(qs_factor_compute(factor, factor->matrix, QS_BY_TYPE(matrix->type, &qs_ulv), &error));
+}
+
 static qsep_factor *stable_factor(const qsep_matrix *matrix) {
-    qsep_factor *factor = NULL;
-    assert_ok(qsep_factorize(matrix, QSEP_SOLVE_STABLE, &factor, &error));
+    qsep_factor *factor = qs_alloc_zero(1, sizeof *factor);
+    refactor(factor, matrix);
     return factor;
 }
 
@@ -220,7 +226,7 @@ Test(stable, refactoring_keeps_storage_of_the_same_shape) {
                              random_matrix(QSEP_COMPLEX, random_layout(9, 3, 3), 0),
                              random_band(QSEP_REAL, 50, 2, 7, 0)};
     for (int i = 0; i < 3; i++) {
-        assert_ok(qsep_refactorize(factor, others[i], &error));
+        refactor(factor, others[i]);
         cr_assert(i > 0 || factor->ulv->records == records);
         check_solves(factor, dense_of(others[i]), 1);
         qsep_matrix_free(others[i]);
