@@ -97,7 +97,7 @@ def test_mixed_units():
 
 
 def test_a_determinant_says_when_it_has_no_digit(rng):
-    deficient = qsep.Matrix.from_low_rank(rng.standard_normal((30, 3)), rng.standard_normal((30, 3)))
+    deficient = qsep.Matrix.from_low_rank(None, rng.standard_normal((30, 3)), rng.standard_normal((30, 3)))
     with pytest.warns(RuntimeWarning, match="no correct digit"):
         qsep.slogdet(deficient)
     assert qsep.slogdet(deficient, report=True)[1].relative_error >= 1
