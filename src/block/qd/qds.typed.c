@@ -15,20 +15,13 @@ void TYPED(qs_ul)(qs_factors in, qsep_matrix *out, scalar *work) {
         const qs_block x = block_at(in.generators, k), hat = block_at(out, k);
         scalar *rest = work + widest * widest;
         const view d = upper_diagonal(in, &x, &rest);
-        const view fa = view_take(&rest, f.rows, x.a.columns), fq = view_take(&rest, f.rows, x.m);
-        view_product(fa, f, x.a);
-        view_product(fq, f, x.q);
-
-        view_product(hat.p, d, x.p);
-        view_add_product(hat.p, x.g, fa);
-        view_copy(hat.h, x.h);
-        view_add_product(hat.h, x.b, fq);
         view_copy(hat.d, d);
-        view_add_product(hat.d, x.g, fq);
-
-        f = view_of(work, x.b.rows, x.a.columns);
-        view_product(f, x.h, x.p);
-        view_add_product(f, x.b, fa);
+        view_product(hat.p, d, x.p);
+        view_copy(hat.h, x.h);
+        /* Upwards the two triangles change roles. */
+        f = TYPED(qs_carry_state)(f, &(qs_block){.p = x.g, .a = x.b, .h = x.q, .b = x.a}, PRODUCT_ADD,
+                                  &(qs_block){.d = hat.d, .g = hat.p, .q = hat.h}, rest);
+        view_add_product(f, x.h, x.p);
     }
 }
 

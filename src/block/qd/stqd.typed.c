@@ -4,6 +4,7 @@
  *     g^_k = g_k + p_k t_k b_k                  t_{k+1} = a_k t_k b_k + q_k g_k - q^_k g^_k
  *
  * and p, a, b, h stay as they are. */
+#include "block/factor/lu/lu.h"
 #include "block/qd/steps.h"
 
 int64_t TYPED(qs_stqd)(qs_factors in, scalar shift, qs_factors out, scalar *work) {
@@ -13,23 +14,14 @@ int64_t TYPED(qs_stqd)(qs_factors in, scalar shift, qs_factors out, scalar *work
         const qs_block x = block_at(in.generators, k), hat = block_at(out.generators, k);
         scalar *rest = work + widest * widest;
         const view d = upper_diagonal(in, &x, &rest);
-        const view th = view_take(&rest, t.rows, x.m), tb = view_take(&rest, t.rows, x.b.columns);
-        view_product(th, t, x.h);
-        view_product(tb, t, x.b);
-
         view_copy(hat.d, d);
-        view_add_product(hat.d, x.p, th);
         view_product(hat.q, x.q, d);
-        view_add_product(hat.q, x.a, th);
-        view_add_product(hat.g, x.p, tb);
+        t = TYPED(qs_carry_state)(t, &x, PRODUCT_ADD, &hat, rest);
         subtract_shift(hat.d, shift);
         int32_t only_pivot, *pivots = out.pivots ? out.pivots + x.start : &only_pivot;
         if (!block_factor(x.m, hat.d.data, pivots))
             return k;
         block_solve_right(hat.d.data, pivots, hat.q);
-
-        t = view_of(work, x.a.rows, x.b.columns);
-        view_product(t, x.a, tb);
         view_add_product(t, x.q, x.g);
         view_subtract_product(t, hat.q, hat.g);
     }

@@ -18,9 +18,12 @@ typedef struct {
 /* x = (root op(C)) x, or its inverse times x. */
 static void apply_roots(const qsep_matrix *factors, qsep_op op, bool inverse, double root, view x) {
     if (qs_has_scalar_entries(factors)) {
-        for (int64_t j = 0; j < x.columns; j++)
-            QS_DISPATCH(TYPED(qs_times_roots))
-        (x.rows, factors->generators[GEN_D].data, root, inverse, view_at(x, 0, j));
+        const scalar *pivots = factors->generators[GEN_D].data;
+        for (int64_t k = 0; k < x.rows; k++) {
+            const double c = root * sqrt(real_part(pivots[k])), factor = inverse ? 1 / c : c;
+            for (int64_t j = 0; j < x.columns; j++)
+                *view_at(x, k, j) *= factor;
+        }
         return;
     }
     for (int64_t k = 0; k < factors->layout.blocks; k++) {

@@ -1,6 +1,7 @@
 /* The plain Cholesky step on one block, and operations with its pivot block. */
 #include "block/factor/cholesky/cholesky.h"
 
+#include "block/factor/lu/lu.h"
 #include "dense/lu.h"
 
 #include <lapacke.h>
@@ -42,7 +43,7 @@ static bool factor_pivot(view pivot, view d, double cutoff) {
         return false;
     for (int64_t j = 0; j < pivot.rows; j++) {
         const double value = real_part(*view_at(pivot, j, j));
-        if (!(value > cutoff * fabs(real_part(*view_at(d, j, j))) && value <= DBL_MAX))
+        if (!good_pivot(value, real_part(*view_at(d, j, j)), cutoff))
             return false;
         *view_at(pivot, j, j) = value;
         for (int64_t i = j + 1; i < pivot.rows; i++) {
@@ -53,39 +54,22 @@ static bool factor_pivot(view pivot, view d, double cutoff) {
     return true;
 }
 
-void TYPED(qs_pivot_solve)(view pivot, const int32_t *identity, view x) {
-    if (pivot.rows == 1)
-        for (int64_t j = 0; j < x.columns; j++)
-            *view_at(x, 0, j) /= real_part(*pivot.data);
-    else if (pivot.rows > 1 && x.columns > 0)
-        block_solve(pivot.data, identity, false, x);
-}
-
 bool TYPED(qs_cholesky_block)(const qs_block *x, double cutoff, view pivot, view multiplier, scalar *work) {
     const int64_t m = x->m, before = x->p.columns, after = x->q.rows;
     const int64_t wide = qs_max(m, qs_max(before, after)), area = wide * wide;
-    const view f = view_of(work, before, before), next = view_of(work, after, after);
-    const view u = view_of(work + area, before, m), af = view_of(work + area, after, before);
-    const view v = view_of(work + 2 * area, after, m);
-
-    view_product(u, f, x->h);
+    const view v = view_of(work + area, after, m);
     view_copy(pivot, x->d);
-    view_subtract_product(pivot, x->p, u);
+    view_copy(v, x->q);
+    const view next = TYPED(qs_carry_state)(view_of(work, before, before), x, PRODUCT_SUBTRACT,
+                                            &(qs_block){.d = pivot, .q = v}, work + 2 * area);
     if (!factor_pivot(pivot, x->d, cutoff))
         return false;
 
-    view_copy(v, x->q);
-    view_subtract_product(v, x->a, u);
-    int32_t *identity = (int32_t *)(work + 3 * area);
+    int32_t *identity = (int32_t *)(work + 2 * area);
     for (int32_t i = 0; i < m; i++)
         identity[i] = i + 1;
-    const view solved = view_of(work + area, m, after);
-    view_copy(solved, view_adjoint(v));
-    TYPED(qs_pivot_solve)(pivot, identity, solved);
-    view_copy(multiplier, view_adjoint(solved));
-
-    view_product(af, x->a, f);
-    view_product(next, af, x->b);
+    view_copy(multiplier, v);
+    block_solve_right(pivot.data, identity, multiplier);
     view_add_product(next, multiplier, view_adjoint(v));
     return true;
 }

@@ -14,35 +14,19 @@
 #include "block/matrix/block.h"
 #include "core/lanes.h"
 
+/* No pivot exceeds its entry of d unless rounding has made f indefinite; NaN fails too. */
+QS_INLINE bool good_pivot(double pivot, double d, double cutoff) {
+    return pivot > cutoff * fabs(d) && pivot <= DBL_MAX;
+}
+
 /* The plain algorithm, for any block sizes and orders. */
 
-/* Blocks and orders up to this have a kernel; larger ones are left to the BLAS. */
-enum { STACKED_SIZE = QS_COMPLEX ? 24 : 48 };
-
 static inline int64_t cholesky_block_workspace(const qsep_matrix *matrix) {
-    const int64_t wide = qs_widest(matrix), small = qs_min(wide, STACKED_SIZE);
-    return qs_max(4 * wide * wide, (5 * small + 1) * (2 * small + QS_MAX_LANES));
+    return 4 * qs_widest(matrix) * qs_widest(matrix);
 }
 
 /* One step. `work` starts with f, packed. False unless every pivot exceeds `cutoff` times its entry of d. */
 bool TYPED(qs_cholesky_block)(const qs_block *x, double cutoff, view pivot, view multiplier, scalar *work);
-
-/* The same for a block up to STACKED_SIZE, of a block band if `banded`. */
-QS_DECLARE_KERNEL(bool, TYPED(qs_cholesky_stacked),
-                  (const qs_block *x, bool banded, double cutoff, scalar *pivot, scalar *multiplier,
-                   scalar *work));
-
-/* The faster of the two. */
-static inline bool cholesky_step(const qsep_matrix *matrix, const qs_block *x, double cutoff, view pivot,
-                                 view multiplier, scalar *work) {
-    if (qs_max(x->m, qs_max(x->p.columns, x->q.rows)) > STACKED_SIZE)
-        return TYPED(qs_cholesky_block)(x, cutoff, pivot, multiplier, work);
-    return QS_DISPATCH(TYPED(qs_cholesky_stacked))(x, matrix->banded, cutoff, pivot.data, multiplier.data,
-                                                   work);
-}
-
-/* x = d~^-1 x, with `identity` holding 1, 2, ..., m. */
-void TYPED(qs_pivot_solve)(view pivot, const int32_t *identity, view x);
 
 /* x = op(C) x or op(C)^-1 x for the triangle C with scale^2 d~ = C C^H; op is not QSEP_TRANSPOSE. */
 void TYPED(qs_pivot_root)(view pivot, qsep_op op, bool inverse, double scale, view x);
@@ -70,8 +54,7 @@ typedef struct {
     double form;   /* of these rows */
 } cholesky_column;
 
-/* Dense transitions have kernels up to this order; larger ones are taken as blocks.
- */
+/* Dense transitions have kernels up to this order; larger ones are taken as blocks. */
 enum { FIXED_ORDER = QS_COMPLEX ? 4 : 8 };
 
 /* Room for f and a second square, in columns that are padded to whole registers, and for some vectors. */
@@ -95,13 +78,6 @@ QS_DECLARE_KERNEL(void, TYPED(qs_cholesky_substitute),
 /* Multiplies a determinant by `count` pivots d~, which are positive normal numbers. */
 QS_DECLARE_KERNEL(void, TYPED(qs_times_pivots),
                   (qs_determinant * determinant, int64_t count, const scalar *pivots));
-
-/* x_k = x_k / d~_k */
-QS_DECLARE_KERNEL(void, TYPED(qs_divide_by_pivots), (int64_t count, const scalar *pivots, scalar *x));
-
-/* x_k = x_k (scale sqrt(d~_k)), or x_k over that. */
-QS_DECLARE_KERNEL(void, TYPED(qs_times_roots),
-                  (int64_t count, const scalar *pivots, double scale, bool inverse, scalar *x));
 
 /* The root of 2^exponent is 2^half_exponent, times sqrt(2) if the exponent is odd. */
 static inline int half_exponent(int exponent) {

@@ -2,6 +2,7 @@
 
 #include "block/factor/cholesky/cholesky.h"
 #include "block/matrix/sweep.h"
+#include "dense/lu.h"
 
 cholesky_rows TYPED(qs_cholesky_rows_at)(const qsep_matrix *matrix, int64_t k, int64_t limit,
                                          const scalar *zeros) {
@@ -44,7 +45,7 @@ static qsep_status factor_blocks(const qsep_matrix *matrix, qsep_matrix *factors
                                  qsep_error *error) {
     for (int64_t k = 0; k < matrix->layout.blocks; k++) {
         const qs_block x = block_at(matrix, k), out = block_at(factors, k);
-        if (!cholesky_step(matrix, &x, 0, out.d, out.q, work))
+        if (!TYPED(qs_cholesky_block)(&x, 0, out.d, out.q, work))
             return cholesky_failure(k, error);
     }
     return QSEP_OK;
@@ -68,18 +69,20 @@ static qsep_status factorize(qsep_factor *factor, qsep_error *error) {
 /* x = D^-1 x */
 static void divide_by_pivots(const qsep_matrix *factors, view x, int32_t *identity) {
     if (qs_has_scalar_entries(factors)) {
-        for (int64_t j = 0; j < x.columns; j++)
-            QS_DISPATCH(TYPED(qs_divide_by_pivots))
-        (x.rows, factors->generators[GEN_D].data, view_at(x, 0, j));
+        const scalar *pivots = factors->generators[GEN_D].data;
+        for (int64_t j = 0; j < x.columns; j++) {
+#pragma omp simd
+            for (int64_t k = 0; k < x.rows; k++)
+                x.data[k + j * x.column_step] /= real_part(pivots[k]);
+        }
         return;
     }
     for (int32_t i = 0; i < factors->layout.block_size; i++)
         identity[i] = i + 1;
     for (int64_t k = 0; k < factors->layout.blocks; k++) {
         const qs_sizes s = qs_sizes_at(factors, k);
-        TYPED(qs_pivot_solve)
-        (view_of(generator_at(factors, GEN_D, k), s.m, s.m), identity,
-         view_part(x, s.start, 0, s.m, x.columns));
+        block_solve(generator_at(factors, GEN_D, k), identity, false,
+                    view_part(x, s.start, 0, s.m, x.columns));
     }
 }
 

@@ -113,7 +113,7 @@ static qsep_status sweep_blocks(fused_sweep *sweep, const qsep_matrix *matrix, q
     for (int64_t k = 0; k < matrix->layout.blocks; k++) {
         const qs_block x = block_at(matrix, k);
         const view pivot = view_of(pivots, x.m, x.m), multiplier = view_of(multipliers, x.q.rows, x.m);
-        if (!cholesky_step(matrix, &x, NO_DIGITS, pivot, multiplier, sweep->spare))
+        if (!TYPED(qs_cholesky_block)(&x, NO_DIGITS, pivot, multiplier, sweep->spare))
             return cholesky_failure(k, error);
         TYPED(qs_determinant_times)(&sweep->determinant, x.m, pivots, x.m + 1);
         for (int64_t j = 0; j < sweep->parts * sweep->request.columns; j++) {

@@ -15,11 +15,6 @@
 #define EACH_FIXED_ORDER(X) X(1) X(2) X(3) X(4) X(5) X(6) X(7) X(8)
 #endif
 
-/* No pivot exceeds its entry of d unless rounding has made f indefinite; NaN fails too. */
-QS_INLINE bool good_pivot(double pivot, double d, double cutoff) {
-    return pivot > cutoff * fabs(d) && pivot <= DBL_MAX;
-}
-
 /* The parts of qs_cholesky_rows for a band, and for diagonal or banded transitions of any order. */
 QS_DECLARE_KERNEL(int64_t, TYPED(qs_cholesky_band), (const cholesky_rows *rows, const cholesky_state *state));
 QS_DECLARE_KERNEL(int64_t, TYPED(qs_cholesky_compact),

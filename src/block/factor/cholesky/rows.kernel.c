@@ -1,19 +1,13 @@
 /* Cholesky steps at a constant order, with f in registers, and the choice of a kernel. */
 #include "block/factor/cholesky/rows.h"
-
-/* y = a x for a diagonal or a dense transition. */
-QS_INLINE void advance(const int r, const bool diagonal, scalar *y, const scalar *a, const scalar *x) {
-    if (diagonal)
-        small_hadamard(r, y, a, x);
-    else
-        small_gemv(r, r, y, PRODUCT_SET, a, x);
-}
+#include "block/matrix/row.h"
 
 /* Diagonal transitions in O(r^2) a row, or dense ones in O(r^3). The chain of dependent operations runs
  * through the division, and everything but the last product of each entry of f is ready before that ends. */
 QS_INLINE int64_t fixed_rows(const int r, const bool diagonal, cholesky_rows rows, cholesky_state out,
                              cholesky_column *column) {
     enum { R = FIXED_ORDER };
+    const chain_shape shape = {diagonal ? CHAIN_DIAGONAL : CHAIN_DENSE, r, r, 0};
     _Alignas(64) scalar f[R * R], af[R * R], copy[R * R], s[R] = {0}, u[R], v[R], moved[R], multiplier[R];
     const scalar *x = column ? column->x : NULL;
     QS_UNROLL
@@ -29,7 +23,7 @@ QS_INLINE int64_t fixed_rows(const int r, const bool diagonal, cholesky_rows row
         const double d = real_part(rows.d[k * rows.d_step]), pivot = d - real_part(small_dot(r, p, u));
         if (!good_pivot(pivot, d, out.cutoff))
             return k;
-        advance(r, diagonal, moved, a, u);
+        chain_transition(shape, a, u, moved);
         small_axpy(r, v, q, moved, -1);
         if (r == 1)
             multiplier[0] = v[0] / pivot;
@@ -55,8 +49,7 @@ QS_INLINE int64_t fixed_rows(const int r, const bool diagonal, cholesky_rows row
         if (x) {
             const scalar z = x[k] - small_dot(r, p, s);
             form += real_part(times(conjugate(z), z * inverse));
-            advance(r, diagonal, moved, a, s);
-            small_axpy(r, s, moved, multiplier, z);
+            chain_advance(shape, a, multiplier, z, s, moved);
         }
     }
     QS_UNROLL

@@ -48,18 +48,3 @@ void QS_KERNEL(TYPED(qs_times_pivots))(qs_determinant *determinant, int64_t coun
     }
     TYPED(qs_determinant_times)(determinant, count - k, pivots + k, 1);
 }
-
-void QS_KERNEL(TYPED(qs_divide_by_pivots))(int64_t count, const scalar *pivots, scalar *x) {
-#pragma omp simd
-    for (int64_t k = 0; k < count; k++)
-        x[k] /= real_part(pivots[k]);
-}
-
-void QS_KERNEL(TYPED(qs_times_roots))(int64_t count, const scalar *pivots, double scale, bool inverse,
-                                      scalar *x) {
-#pragma omp simd
-    for (int64_t k = 0; k < count; k++) {
-        const double root = scale * __builtin_sqrt(real_part(pivots[k])), reciprocal_root = 1 / root;
-        x[k] *= inverse ? reciprocal_root : root;
-    }
-}

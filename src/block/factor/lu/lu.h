@@ -13,6 +13,14 @@ static inline int64_t qs_lu_workspace(const qsep_matrix *matrix) {
     return 2 * lower * upper + (lower + upper) * (matrix->layout.block_size + 2);
 }
 
+/* Takes a state f past one block, as Algorithms 1 to 3 and the product LU all do. Of
+ *
+ *     [p; a] f [h b]
+ *
+ * the corner a f b is returned, in the storage of f, and the rest is added to the d, g and q of `to` or
+ * subtracted from them. A part of `to` without rows is left out. `work` has room for f [h b]. */
+view TYPED(qs_carry_state)(view f, const qs_block *x, product_mode mode, const qs_block *to, scalar *work);
+
 /* Algorithm 1, for any matrix. `pivots` has an entry for each row, or is NULL if no block exceeds 1 x 1. */
 int64_t TYPED(qs_lu_plain)(const qsep_matrix *matrix, qsep_matrix *factors, int32_t *pivots, scalar *work);
 

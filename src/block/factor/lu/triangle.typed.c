@@ -55,21 +55,12 @@ qsep_status TYPED(qs_lu_triangle)(const qsep_factor *factor, bool upper, qsep_ma
  * `out` starts as a copy of the factors. */
 static void multiply_out(const qsep_factor *factor, qsep_matrix *out, scalar *work) {
     view f = view_of(work, 0, 0);
+    scalar *rest = work + out->layout.lower_order * out->layout.upper_order;
     for (int64_t k = 0; k < out->layout.blocks; k++) {
         const qs_block x = block_at(factor->factors, k), product = block_at(out, k);
-        scalar *rest = work + out->layout.lower_order * out->layout.upper_order;
-        const view fh = view_take(&rest, f.rows, x.m), fb = view_take(&rest, f.rows, x.b.columns);
-        view_product(fh, f, x.h);
-        view_product(fb, f, x.b);
-
         upper_block(factor, &x, product.d);
         view_product(product.q, x.q, product.d);
-        view_add_product(product.q, x.a, fh);
-        view_add_product(product.d, x.p, fh);
-        view_add_product(product.g, x.p, fb);
-
-        f = view_of(work, x.a.rows, x.b.columns);
-        view_product(f, x.a, fb);
+        f = TYPED(qs_carry_state)(f, &x, PRODUCT_ADD, &product, rest);
         view_add_product(f, x.q, x.g);
     }
 }
