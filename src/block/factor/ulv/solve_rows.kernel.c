@@ -1,7 +1,7 @@
 /* The sweeps of sweep.kernel.c for one row a step and one column, at a fixed order r. x starts at the front
- * of the first step. The r entries that pass from step to step stay in y. */
-#include "block/factor/ulv/reflect.h"
+ * of the first step. The r entries that pass from step to step stay in registers. */
 #include "block/factor/ulv/rows.h"
+#include "block/factor/ulv/substitute.h"
 
 enum { R = ROWS_ORDER };
 
@@ -11,121 +11,62 @@ typedef struct {
     padded p, a;
 } source;
 
-QS_INLINE qs_step row_step(int r) {
-    return (qs_step){1, r + 1, r, r};
-}
-
-QS_INLINE void move(int count, scalar *to, const scalar *from) {
+/* Downwards y_r += p s and s = a s; upwards s = a^H s + p^H y_r. */
+QS_INLINE void pass_row(int r, bool down, source *from, int64_t k, scalar *y, scalar *s) {
+    const scalar *p = padded_block(&from->p, from->block + k), *a = padded_block(&from->a, from->block + k);
+    scalar next[R];
     QS_UNROLL
-    for (int i = 0; i < count; i++)
-        to[i] = from[i];
-}
-
-/* x = L^-1 U^H x */
-QS_INLINE void eliminate_down(int r, source *from, scalar *x, scalar *state) {
-    scalar y[R + 1], s[R], next[R];
-    move(r, y, x);
-    move(r, s, state);
-    for (int64_t k = 0; k < from->count; k++) {
-        const scalar *record = from->records + k * qs_record_length(row_step(r));
-        const scalar *p = padded_block(&from->p, from->block + k),
-                     *a = padded_block(&from->a, from->block + k);
-        const scalar *l = record + record_pivot(row_step(r), 0);
-        y[r] = x[k + r];
-        QS_UNROLL
-        for (int i = 0; i < r; i++) {
-            y[r] += times(p[i], s[i]);
-            next[i] = times(a[i], s[0]);
-            QS_UNROLL
-            for (int j = 1; j < r; j++)
-                next[i] += times(a[i + j * r], s[j]);
-        }
+    for (int i = 0; i < r; i++) {
+        next[i] = make_scalar(-0.0, -0.0);
         QS_UNROLL
         for (int j = 0; j < r; j++)
-            reflect_fixed(r + 1 - j, record + qs_staircase(r + 1, j), true, y + j, 1);
-        const scalar z = y[r] * (1 / real_part(l[0]));
-        QS_UNROLL
-        for (int i = 0; i < r; i++) {
-            y[i] -= times(l[1 + i], z);
-            s[i] = next[i] - times(l[1 + r + i], z);
+            next[i] += times(down ? a[i + j * r] : conjugate(a[j + i * r]), s[j]);
+        if (down)
+            y[r] += times(p[i], s[i]);
+        else
+            next[i] += times(conjugate(p[i]), y[r]);
+    }
+    move(r, s, next);
+}
+
+QS_INLINE void run_steps(int r, source *from, bool adjoint, bool down, scalar *x, scalar *state) {
+    const qs_step step = {1, r + 1, r, r};
+    const int enters = down ? r : 0, leaves = r - enters;
+    scalar y[R + 1], passed[R], ordered[2 * R + 1], *s = ordered + r + 1;
+    move(r, passed, down ? x : x + from->count);
+    if (adjoint != down)
+        move(r, s, state);
+    for (int64_t k = down ? 0 : from->count - 1, end = down ? from->count : -1; k != end;
+         k += down ? 1 : -1) {
+        const scalar *record = from->records + k * qs_record_length(step);
+        move(r, down ? y : y + 1, passed);
+        y[enters] = x[k + enters];
+        if (adjoint == down) {
+            apply_w(step, record, adjoint, y);
+        } else if (down) {
+            pass_row(r, down, from, k, y, s);
+            eliminate_down(step, record, y, ordered);
+        } else {
+            eliminate_up(step, record, y, ordered);
+            pass_row(r, down, from, k, y, s);
         }
-        x[k] = z;
+        x[k + leaves] = y[leaves];
+        move(r, passed, down ? y + 1 : y);
     }
-    move(r, x + from->count, y);
-    move(r, state, s);
-}
-
-/* x = U L^-H x */
-QS_INLINE void eliminate_up(int r, source *from, scalar *x, scalar *state) {
-    scalar y[R + 1], s[R], next[R];
-    move(r, y, x + from->count);
-    move(r, s, state);
-    for (int64_t k = from->count - 1; k >= 0; k--) {
-        const scalar *record = from->records + k * qs_record_length(row_step(r));
-        const scalar *p = padded_block(&from->p, from->block + k),
-                     *a = padded_block(&from->a, from->block + k);
-        const scalar *l = record + record_pivot(row_step(r), 0);
-        y[r] = x[k];
-        QS_UNROLL
-        for (int i = 0; i < r; i++) {
-            y[r] -= times(conjugate(l[1 + i]), y[i]) + times(conjugate(l[1 + r + i]), s[i]);
-            next[i] = times(conjugate(a[(int64_t)i * r]), s[0]);
-            QS_UNROLL
-            for (int j = 1; j < r; j++)
-                next[i] += times(conjugate(a[j + i * r]), s[j]);
-        }
-        y[r] *= 1 / real_part(l[0]);
-        QS_UNROLL
-        for (int j = r - 1; j >= 0; j--)
-            reflect_fixed(r + 1 - j, record + qs_staircase(r + 1, j), false, y + j, 1);
-        QS_UNROLL
-        for (int i = 0; i < r; i++)
-            s[i] = next[i] + times(conjugate(p[i]), y[r]);
-        x[k + r] = y[r];
-    }
-    move(r, x, y);
-    move(r, state, s);
-}
-
-/* x = W^H x */
-QS_INLINE void rotate_down(int r, const source *from, scalar *x) {
-    scalar y[R + 1];
-    move(r, y, x);
-    for (int64_t k = 0; k < from->count; k++) {
-        y[r] = x[k + r];
-        reflect_fixed(r + 1, from->records + k * qs_record_length(row_step(r)) + record_w(row_step(r), 0),
-                      true, y, 1);
-        x[k] = y[0];
-        move(r, y, y + 1);
-    }
-    move(r, x + from->count, y);
-}
-
-/* x = W x */
-QS_INLINE void rotate_up(int r, const source *from, scalar *x) {
-    scalar y[R + 1];
-    move(r, y + 1, x + from->count);
-    for (int64_t k = from->count - 1; k >= 0; k--) {
-        y[0] = x[k];
-        reflect_fixed(r + 1, from->records + k * qs_record_length(row_step(r)) + record_w(row_step(r), 0),
-                      false, y, 1);
-        x[k + r] = y[r];
-        QS_UNROLL
-        for (int i = r; i > 0; i--)
-            y[i] = y[i - 1];
-    }
-    move(r, x, y + 1);
+    move(r, down ? x + from->count : x, passed);
+    if (adjoint != down)
+        move(r, state, s);
 }
 
 QS_INLINE void sweep(int r, source *from, bool adjoint, bool down, scalar *x, scalar *state) {
     if (down && adjoint)
-        rotate_down(r, from, x);
+        run_steps(r, from, true, true, x, state);
     else if (down)
-        eliminate_down(r, from, x, state);
+        run_steps(r, from, false, true, x, state);
     else if (adjoint)
-        eliminate_up(r, from, x, state);
+        run_steps(r, from, true, false, x, state);
     else
-        rotate_up(r, from, x);
+        run_steps(r, from, false, false, x, state);
 }
 
 void QS_KERNEL(TYPED(qs_ulv_solve_rows))(const qsep_factor *factor, const qs_run *run, bool adjoint,
