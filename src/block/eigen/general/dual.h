@@ -4,47 +4,41 @@
 #define QS_BLOCK_EIGEN_GENERAL_DUAL_H
 
 #include "block/eigen/general/characteristic.h"
-#include "core/lanes.h"
+#include "core/complex_lanes.h"
 #include "core/scalar.h"
 
 /* Replaces a zero pivot: far below any rounding error, and its square is still a normal number. */
 #define TINY_PIVOT 0x1p-200
 
 typedef struct {
-    lanes re, im;
-} point;
-
-typedef struct {
-    point value, derivative;
+    pairs value, derivative;
 } dual;
 
 /* The shifts of one register, and the sum of pivot'/pivot so far. */
 typedef struct {
-    point z, phase, total;
+    pairs z, phase, total;
 } shift_lanes;
 
 QS_INLINE shift_lanes shifts_load(const qs_shift_batch *shifts, int64_t first) {
-    return (shift_lanes){
-        .z = {lanes_load(shifts->re + first), lanes_load(shifts->im + first)},
-        .phase = {lanes_load(shifts->phase_re + first), lanes_load(shifts->phase_im + first)}};
+    return (shift_lanes){.z = pairs_load(shifts->re + first, shifts->im + first),
+                         .phase = pairs_load(shifts->phase_re + first, shifts->phase_im + first)};
 }
 
 QS_INLINE void shifts_store(qs_shift_batch *shifts, int64_t first, const shift_lanes *s) {
-    lanes_store(shifts->total_re + first, s->total.re);
-    lanes_store(shifts->total_im + first, s->total.im);
+    pairs_store(shifts->total_re + first, shifts->total_im + first, s->total);
 }
 
 /* Adding to it is free, unlike adding to +0. */
-QS_INLINE point point_zero(void) {
-    return (point){lanes_all(-0.0), lanes_all(-0.0)};
+QS_INLINE pairs pairs_zero(void) {
+    return pairs_all(-0.0, -0.0);
 }
 
 QS_INLINE dual dual_zero(void) {
-    return (dual){point_zero(), point_zero()};
+    return (dual){pairs_zero(), pairs_zero()};
 }
 
 /* sum + x c */
-QS_INLINE point point_add_scaled(point sum, point x, scalar c) {
+QS_INLINE pairs pairs_add_scaled(pairs sum, pairs x, scalar c) {
     sum.re += x.re * real_part(c);
     sum.im += x.im * real_part(c);
 #if QS_COMPLEX
@@ -54,58 +48,50 @@ QS_INLINE point point_add_scaled(point sum, point x, scalar c) {
     return sum;
 }
 
-/* sum + x y and sum - x y */
-QS_INLINE point point_add_product(point sum, point x, point y) {
-    return (point){sum.re + x.re * y.re - x.im * y.im, sum.im + x.re * y.im + x.im * y.re};
-}
-QS_INLINE point point_subtract_product(point sum, point x, point y) {
-    return (point){sum.re - x.re * y.re + x.im * y.im, sum.im - x.re * y.im - x.im * y.re};
-}
-
-QS_INLINE point point_product(point x, point y) {
-    return point_add_product(point_zero(), x, y);
+/* sum - x y */
+QS_INLINE pairs pairs_subtract_product(pairs sum, pairs x, pairs y) {
+    return (pairs){sum.re - x.re * y.re + x.im * y.im, sum.im - x.re * y.im - x.im * y.re};
 }
 
 QS_INLINE dual dual_add_scaled(dual sum, dual x, scalar c) {
-    return (dual){point_add_scaled(sum.value, x.value, c), point_add_scaled(sum.derivative, x.derivative, c)};
+    return (dual){pairs_add_scaled(sum.value, x.value, c), pairs_add_scaled(sum.derivative, x.derivative, c)};
 }
 
 QS_INLINE dual dual_subtract_product(dual sum, dual x, dual y) {
-    const point derivative = point_subtract_product(sum.derivative, x.derivative, y.value);
-    return (dual){point_subtract_product(sum.value, x.value, y.value),
-                  point_subtract_product(derivative, x.value, y.derivative)};
+    const pairs derivative = pairs_subtract_product(sum.derivative, x.derivative, y.value);
+    return (dual){pairs_subtract_product(sum.value, x.value, y.value),
+                  pairs_subtract_product(derivative, x.value, y.derivative)};
 }
 
 /* An entry c of the matrix, and a diagonal entry c - z, times the phase. */
 QS_INLINE dual dual_entry(const shift_lanes *s, scalar c) {
-    return (dual){point_add_scaled(point_zero(), s->phase, c), point_zero()};
+    return (dual){pairs_add_scaled(pairs_zero(), s->phase, c), pairs_zero()};
 }
 QS_INLINE dual dual_shifted_entry(const shift_lanes *s, scalar c) {
-    const point difference = {real_part(c) - s->z.re, imaginary_part(c) - s->z.im};
-    return (dual){point_product(difference, s->phase), {-s->phase.re, -s->phase.im}};
+    const pairs difference = {real_part(c) - s->z.re, imaginary_part(c) - s->z.im};
+    return (dual){pairs_times(difference, s->phase), {-s->phase.re, -s->phase.im}};
 }
 
 typedef struct {
-    point inverse, derivative;
+    pairs inverse, derivative;
 } pivot;
 
 /* A pivot whose square overflows would drop out of the total unseen, so it makes the total NaN. */
-QS_INLINE point pivot_inverse(shift_lanes *s, point x) {
+QS_INLINE pairs pivot_inverse(shift_lanes *s, pairs x) {
     const lanes re = x.re + TINY_PIVOT, square = re * re + x.im * x.im, over = 1 / square;
     s->total.re += square * 0;
-    return (point){re * over, -x.im * over};
+    return (pairs){re * over, -x.im * over};
 }
 
 /* Adds x'/x to the total. */
-QS_INLINE pivot pivot_of(shift_lanes *s, dual x, point inverse) {
-    s->total = point_add_product(s->total, inverse, x.derivative);
+QS_INLINE pivot pivot_of(shift_lanes *s, dual x, pairs inverse) {
+    s->total = pairs_times_plus(inverse, x.derivative, s->total);
     return (pivot){inverse, x.derivative};
 }
 
 QS_INLINE dual dual_divide(dual x, pivot by) {
-    const point value = point_product(x.value, by.inverse);
-    return (dual){value,
-                  point_product(point_subtract_product(x.derivative, value, by.derivative), by.inverse)};
+    const pairs value = pairs_times(x.value, by.inverse);
+    return (dual){value, pairs_times(pairs_subtract_product(x.derivative, value, by.derivative), by.inverse)};
 }
 
 #endif

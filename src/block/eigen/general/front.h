@@ -62,7 +62,7 @@ QS_INLINE void eliminate(const front *w, shift_lanes *s, const dual *f, dual *ne
     for (int64_t i = 0; i < m; i++) {
         dual *own = w->upper + i * width;
         reduce_row(w, i, own + i);
-        const point inverse = pivot_inverse(s, own[i].value);
+        const pairs inverse = pivot_inverse(s, own[i].value);
         if (i + 1 < m + w->rows)
             form_row(w, i + 1, i + 1, s, f);
         const pivot divisor = pivot_of(s, own[i], inverse);

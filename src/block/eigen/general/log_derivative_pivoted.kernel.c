@@ -14,10 +14,6 @@
 #include "block/eigen/general/dual.h"
 #include "block/matrix/block.h"
 
-QS_INLINE lanes size_of(point x) {
-    return lanes_abs(x.re) + lanes_abs(x.im);
-}
-
 QS_INLINE bool any_lane(lane_mask mask) {
     int64_t any = 0;
     QS_UNROLL
@@ -26,12 +22,12 @@ QS_INLINE bool any_lane(lane_mask mask) {
     return any != 0;
 }
 
-QS_INLINE point point_select(lane_mask mask, point a, point b) {
-    return (point){lanes_select(mask, a.re, b.re), lanes_select(mask, a.im, b.im)};
+QS_INLINE pairs pairs_select(lane_mask mask, pairs a, pairs b) {
+    return (pairs){lanes_select(mask, a.re, b.re), lanes_select(mask, a.im, b.im)};
 }
 
 QS_INLINE dual dual_select(lane_mask mask, dual a, dual b) {
-    return (dual){point_select(mask, a.value, b.value), point_select(mask, a.derivative, b.derivative)};
+    return (dual){pairs_select(mask, a.value, b.value), pairs_select(mask, a.derivative, b.derivative)};
 }
 
 /* row = from x, for a row `from` with x.rows entries. */
@@ -77,7 +73,7 @@ static void assemble(const qs_block *x, const shift_lanes *s, const dual *carrie
 /* Eliminates the first column of a front. */
 static void eliminate_column(shift_lanes *s, dual *top, int64_t rows, int64_t columns, int64_t step) {
     for (dual *row = top + step; row < top + rows * step; row += step) {
-        const lane_mask larger = (lane_mask)(size_of(row->value) > size_of(top->value));
+        const lane_mask larger = (lane_mask)(pairs_size(row->value) > pairs_size(top->value));
         if (!any_lane(larger))
             continue;
         for (int64_t j = 0; j < columns; j++) {
@@ -88,7 +84,7 @@ static void eliminate_column(shift_lanes *s, dual *top, int64_t rows, int64_t co
     }
     const pivot divisor = pivot_of(s, *top, pivot_inverse(s, top->value));
     for (dual *row = top + step; row < top + rows * step; row += step) {
-        if (!any_lane((lane_mask)(size_of(row->value) + size_of(row->derivative) != 0)))
+        if (!any_lane((lane_mask)(pairs_size(row->value) + pairs_size(row->derivative) != 0)))
             continue;
         const dual factor = dual_divide(*row, divisor);
         for (int64_t j = 1; j < columns; j++)
@@ -102,12 +98,10 @@ static void carry_row(dual *to, const dual *from, int64_t count) {
     const double least_size = 0x1p-300; /* so that a row of zeros gets a finite factor */
     lanes size = lanes_all(least_size);
     for (int64_t j = 0; j < count; j++)
-        size += size_of(from[j].value);
+        size += pairs_size(from[j].value);
     const lanes c = lanes_max(1 / size, lanes_all(1));
-    for (int64_t j = 0; j < count; j++) {
-        const dual x = from[j];
-        to[j] = (dual){{x.value.re * c, x.value.im * c}, {x.derivative.re * c, x.derivative.im * c}};
-    }
+    for (int64_t j = 0; j < count; j++)
+        to[j] = (dual){pairs_scale(from[j].value, c), pairs_scale(from[j].derivative, c)};
 }
 
 static void sweep(const qs_section *section, shift_lanes *s, dual *carried) {
