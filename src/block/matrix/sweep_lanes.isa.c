@@ -3,7 +3,7 @@
 #define QS_COMPLEX 0
 #include "block/matrix/row.h"
 
-/* Above this order, or if T does not store every entry, lanes gain nothing on one column at a time. */
+/* Above this order, or if T does not store every entry, lanes gain little on one column at a time. */
 enum { MAX_ORDER = 4 };
 
 /* Rows before the first whole tile: the first row is special, and tiles should start at cache lines. */

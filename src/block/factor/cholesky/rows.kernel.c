@@ -4,7 +4,7 @@
 
 /* Diagonal transitions in O(r^2) a row, or dense ones in O(r^3). The chain of dependent operations runs
  * through the division, and everything but the last product of each entry of f is ready before that ends. */
-QS_INLINE int64_t fixed_rows(const int r, const bool diagonal, cholesky_rows rows, cholesky_state out,
+QS_INLINE int64_t fixed_rows(const int64_t r, const bool diagonal, cholesky_rows rows, cholesky_state out,
                              cholesky_column *column) {
     enum { R = FIXED_ORDER };
     const chain_shape shape = {diagonal ? CHAIN_DIAGONAL : CHAIN_DENSE, r, r, 0};
