@@ -1,6 +1,7 @@
 /* The public arithmetic: checks the arguments, and brings the operands to one type, storage and blocking. */
 #include "block/algebra/algebra.h"
 
+#include "block/matrix/normalise.h"
 #include "core/fpmode.h"
 
 #include <qsep/algebra.h>
@@ -40,6 +41,12 @@ static qsep_status end(operation *call, qsep_matrix **result) {
     qsep_matrix_free(call->a);
     qsep_matrix_free(call->b);
     return qs_matrix_finish(call->status, call->made, QSEP_OUT_OF_RANGE, result, call->error);
+}
+
+/* The states of two operands, side by side, may be nearly dependent. */
+static qsep_status end_joined(operation *call, qsep_matrix **result) {
+    QS_TRY(end(call, result));
+    return QS_BY_TYPE((*result)->type, qs_normalise_result)(result, call->error);
 }
 
 static void convert(operation *call, conversion *to) {
@@ -190,7 +197,7 @@ qsep_status qsep_matrix_sum(const qsep_matrix *a, const qsep_matrix *b, qsep_mat
     if (call.status == QSEP_OK)
         call.status = (are_bands(a, b) ? QS_BY_TYPE(call.a->type, qs_band_sum)
                                        : QS_BY_TYPE(call.a->type, qs_sum))(call.a, call.b, &call.made, error);
-    return end(&call, result);
+    return end_joined(&call, result);
 }
 
 qsep_status qsep_matrix_product(const qsep_matrix *a, const qsep_matrix *b, qsep_matrix **result,
@@ -203,5 +210,5 @@ qsep_status qsep_matrix_product(const qsep_matrix *a, const qsep_matrix *b, qsep
         call.status = (are_bands(a, b)
                            ? QS_BY_TYPE(call.a->type, qs_band_product)
                            : QS_BY_TYPE(call.a->type, qs_matrix_product))(call.a, call.b, &call.made, error);
-    return end(&call, result);
+    return end_joined(&call, result);
 }

@@ -1,18 +1,12 @@
 /* Deciding whether the states of a matrix need a new basis. */
 #include "block/matrix/normalise.h"
 
+#include "block/matrix/block.h"
 #include "block/matrix/sweep.h"
 #include "dense/vector.h"
 
 /* Generators up to this much larger than the matrix lose at most 7 bits, which the tolerances allow. */
 #define CANCELLATION 128
-
-/* Cancellation needs a state of several components, and generators far larger than the matrix. */
-static bool may_cancel(const qsep_matrix *matrix) {
-    const int64_t order = qs_max(matrix->layout.lower_order, matrix->layout.upper_order);
-    return !matrix->banded && order > 1 && order <= QS_NORMALISE_MAX_ORDER &&
-           matrix->entry_bound > CANCELLATION * matrix->magnitude;
-}
 
 typedef struct {
     double product, error;
@@ -58,7 +52,7 @@ qsep_status TYPED(qs_normalise_if_needed)(const qsep_matrix *matrix, qsep_matrix
                                           qsep_error *error) {
     product_sizes found = {0, 0};
     *result = NULL;
-    if (may_cancel(matrix))
+    if (qs_may_cancel(matrix, CANCELLATION))
         QS_TRY(measure_product(matrix, &found, error));
     /* Noise may happen to miss the large part of a matrix. */
     if (!is_accurate(found, matrix->size)) {
@@ -71,12 +65,8 @@ qsep_status TYPED(qs_normalise_if_needed)(const qsep_matrix *matrix, qsep_matrix
         return QSEP_OK;
     }
     qsep_matrix *made;
-    QS_TRY(qs_create_dense_like(matrix, matrix->layout.hermitian, &made, error));
-    qsep_status status = TYPED(qs_normalise_triangle)(matrix, QSEP_NO_TRANSPOSE, made, error);
-    if (status == QSEP_OK && !matrix->layout.hermitian)
-        status = TYPED(qs_normalise_triangle)(matrix, QSEP_TRANSPOSE, made, error);
-    QS_TRY(qs_matrix_finish(status, made, QSEP_OUT_OF_RANGE, &made, error));
-    status = check_normalised(made, found, error);
+    QS_TRY(TYPED(qs_normalised_copy)(matrix, &made, error));
+    const qsep_status status = check_normalised(made, found, error);
     if (status == QSEP_OK)
         *result = made;
     else

@@ -1,9 +1,16 @@
-/* Orthonormal states by Gram-Schmidt in doubled precision. With the old state s = T s', each block factors
+/* Orthonormal states by Gram-Schmidt in doubled precision. The sweep starts from the last block and takes the
+ * transposes, so that p and q change roles. In those letters, with the old state s = T s', each block factors
  *
  *     [a T, q] = T_next [a', q']        and sets        p' = p T.
  *
- * Only a', q' and p' are rounded, and they do not cancel. */
+ * Only a', q' and p' are rounded, and they do not cancel.
+ *
+ * A sweep from the first block would serve products as well, but not elimination. That carries a form f whose
+ * image under [p; p a; ...] is what it takes off the trailing matrix. If that map is orthonormal, f and its
+ * rounding errors are no larger than the image. */
 #include "block/matrix/normalise.h"
+
+#include "block/matrix/normalise_sweep.h"
 #include "core/doubled.h"
 
 typedef TYPED(doubled) doubled;
@@ -24,6 +31,16 @@ static void multiply_row(view x, int64_t i, const doubled *t, doubled *row) {
         for (int64_t l = j; l < order; l++)
             row[j] = add_multiple(row[j], t[l * order + j], view_get(x, i, l));
     }
+}
+
+/* An entry of p T, or zero if it is only the rounding errors that its terms have gathered along the sweep. So
+ * terms that cancel exactly leave nothing. */
+static scalar rounded_entry(view p, int64_t i, int64_t j, const doubled *t, doubled entry) {
+    const double gathered = 0x1p-96;
+    double terms = 0;
+    for (int64_t l = j; l < p.columns; l++)
+        terms += magnitude(t[l * p.columns + j].hi) * magnitude(view_get(p, i, l));
+    return magnitude(entry.hi) < gathered * terms ? 0 : entry.hi;
 }
 
 static double norm_of(int64_t length, const doubled *row) {
@@ -72,7 +89,7 @@ static void normalise_block(const qs_block *x, const qs_block *out, const double
     for (int64_t i = 0; i < x->m; i++) {
         multiply_row(x->p, i, t, rows);
         for (int64_t j = 0; j < before; j++)
-            *view_at(out->p, i, j) = rows[j].hi;
+            *view_at(out->p, i, j) = rounded_entry(x->p, i, j, t, rows[j]);
     }
     for (int64_t i = 0; i < after; i++) {
         doubled *row = rows + i * length;
@@ -87,17 +104,26 @@ static void normalise_block(const qs_block *x, const qs_block *out, const double
     }
 }
 
-qsep_status TYPED(qs_normalise_triangle)(const qsep_matrix *matrix, qsep_op op, qsep_matrix *result,
-                                         qsep_error *error) {
+/* The lower triangle and the diagonal of op(matrix). */
+static qsep_status normalise_triangle(const qsep_matrix *matrix, qsep_op op, qsep_matrix *result,
+                                      qsep_error *error) {
     const int64_t order = op == QSEP_NO_TRANSPOSE ? matrix->layout.lower_order : matrix->layout.upper_order;
     const int64_t square = order * order;
     doubled *work = qs_alloc(3 * square + order * matrix->layout.block_size, sizeof *work);
     if (!work)
         return qs_no_memory(error);
-    for (int64_t k = 0; k < matrix->layout.blocks; k++) {
-        const qs_block x = block_op(block_at(matrix, k), op), out = block_op(block_at(result, k), op);
+    for (int64_t k = matrix->layout.blocks - 1; k >= 0; k--) {
+        const qs_block x = block_reversed(matrix, op, k), out = block_reversed(result, op, k);
         normalise_block(&x, &out, work + k % 2 * square, work + (k + 1) % 2 * square, work + 2 * square);
     }
     qs_free(work);
     return QSEP_OK;
+}
+
+qsep_status TYPED(qs_normalised_copy)(const qsep_matrix *matrix, qsep_matrix **result, qsep_error *error) {
+    qsep_matrix *made = NULL;
+    qsep_status status = qs_create_dense_like(matrix, matrix->layout.hermitian, &made, error);
+    for (qsep_op op = QSEP_NO_TRANSPOSE; status == QSEP_OK && op <= qs_last_side(matrix); op++)
+        status = normalise_triangle(matrix, op, made, error);
+    return qs_matrix_finish(status, made, QSEP_OUT_OF_RANGE, result, error);
 }

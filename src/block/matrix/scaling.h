@@ -68,4 +68,8 @@ QS_DECLARE_BOTH(qsep_status, qs_scaled_copy,
 qsep_status qs_matrix_rescale(const qsep_matrix *matrix, qs_scaling scaling, qsep_matrix **scaled,
                               int *exponent, qsep_error *error);
 
+/* 2^exponent R^sign X C^sign for a computed X, sealed; sign is 1 or -1. */
+qsep_status qs_matrix_unscale(const qsep_matrix *matrix, qs_scaling scaling, int sign, int exponent,
+                              qsep_matrix **result, qsep_error *error);
+
 #endif
