@@ -42,11 +42,12 @@ static qsep_status measure_gain(qs_check *check, const qsep_factor *factor, scal
 
 /* Any numerical status means that elimination is of no use. */
 static qsep_status from_factors(const qsep_matrix *matrix, qsep_factor *factor, inverse_target *target,
-                                double *size, qsep_error *error) {
+                                inverse_job *job, qsep_error *error) {
     qs_check check;
     QS_TRY(qs_check_start(&check, matrix, QSEP_NO_TRANSPOSE, NULL, NULL, error));
     QS_TRY(qs_factor_unpivoted(factor, matrix, error));
-    const bool definite = factor->method->name == QSEP_SOLVE_CHOLESKY;
+    job->method = factor->method->name;
+    const bool definite = job->method == QSEP_SOLVE_CHOLESKY;
     const bool bounded = inverse_bounds_growth(factor->factors);
     if (bounded)
         QS_TRY(measure_gain(&check, factor, target->values, error));
@@ -54,44 +55,60 @@ static qsep_status from_factors(const qsep_matrix *matrix, qsep_factor *factor, 
     if (!definite && !(bounded && target->growth <= GROWTH_EXCESS * matrix->magnitude))
         QS_TRY(test_lu(&check, factor, error));
     const double largest = largest_magnitude(inverse_values_length(matrix, target->blocks), target->values);
-    check.gain = *size = qs_larger(check.gain, largest);
-    if (!isfinite(*size) || target->inverse_pivot > PIVOT_EXCESS * *size ||
-        target->product > PRODUCT_EXCESS * *size)
+    check.gain = job->size = qs_larger(check.gain, largest);
+    job->condition = check.norm * check.gain;
+    if (!isfinite(job->size) || target->inverse_pivot > PIVOT_EXCESS * job->size ||
+        target->product > PRODUCT_EXCESS * job->size)
         return QSEP_INACCURATE;
     /* The trace of a positive definite matrix bounds its norm. */
     if (definite && (double)matrix->size * largest * matrix->norm_bound * DBL_EPSILON < 1)
         return QSEP_OK;
     check.options.estimate_condition = definite;
     QS_TRY(qs_check_condition(&check, factor, ACCURATE, error));
+    if (check.report.scaled_rcond > 0)
+        job->condition = 1 / check.report.scaled_rcond;
     return qs_check_verdict(&check, error);
 }
 
-static qsep_status from_inverse(const qsep_matrix *matrix, const inverse_target *target, double *size,
+static qsep_status from_inverse(const qsep_matrix *matrix, const inverse_target *target, inverse_job *job,
                                 qsep_error *error) {
-    qsep_matrix *inverse;
-    QS_TRY(TYPED(qs_checked_inverse)(matrix, &inverse, error));
+    QS_TRY(TYPED(qs_checked_inverse)(matrix, job, error));
     for (int64_t k = 0; k < matrix->layout.blocks; k++)
-        TYPED(qs_inverse_put)(target, matrix, k, block_at(inverse, k).d);
-    *size = inverse->magnitude;
-    qsep_matrix_free(inverse);
+        TYPED(qs_inverse_put)(target, matrix, k, block_at(job->inverse, k).d);
+    job->size = job->inverse->magnitude;
     return QSEP_OK;
 }
 
-/* `size` is a lower bound on the norm of the inverse. */
-static qsep_status working_values(const qsep_matrix *given, inverse_target *target, double *size,
-                                  qsep_error *error) {
+static qsep_status working_values(const qsep_matrix *given, inverse_job *job, qsep_error *error) {
+    inverse_target target = {.values = job->values, .blocks = job->blocks};
     qsep_matrix *matrix;
     qsep_factor factor = {0};
-    qsep_error detail;
     QS_TRY(TYPED(qs_normalise_if_needed)(given, &matrix, error));
-    qsep_status status = from_factors(matrix, &factor, target, size, &detail);
+    qsep_status status = from_factors(matrix, &factor, &target, job, error);
     qs_factor_release(&factor);
     if (qsep_status_is_numerical(status))
-        status = from_inverse(matrix, target, size, error);
-    else if (status != QSEP_OK && error)
-        *error = detail;
+        status = from_inverse(matrix, &target, job, error);
     qsep_matrix_free(matrix);
     return status;
+}
+
+/* Takes the values to the caller's units. Zeros are no underflow if the inverse around them is in range. */
+static qsep_status unscale_values(const qsep_matrix *matrix, const inverse_job *job, qsep_error *error) {
+    const qs_scaling scaling = job->scaling;
+    scalar *value = job->values;
+    double size = 0;
+    for (int64_t k = 0; k < matrix->layout.blocks; k++) {
+        const qs_sizes s = qs_sizes_at(matrix, k);
+        for (int64_t j = s.start; j < s.start + s.m; j++)
+            for (int64_t i = job->blocks ? s.start : j; i < (job->blocks ? s.start + s.m : j + 1); i++) {
+                const int exponent =
+                    (scaling.rows ? scaling.columns[i] + scaling.rows[j] : 0) - job->exponent;
+                *value = times_power_of_two(*value, exponent);
+                size =
+                    qs_larger(size, qs_larger(magnitude(*value++), fmin(qs_ldexp(job->size, exponent), 1)));
+            }
+    }
+    return inverse_check_range(size, error);
 }
 
 QS_DECLARE_BOTH(qsep_status, qs_inverse_values,
@@ -99,19 +116,13 @@ QS_DECLARE_BOTH(qsep_status, qs_inverse_values,
 
 qsep_status TYPED(qs_inverse_values)(const qsep_matrix *matrix, bool blocks, void *values,
                                      qsep_error *error) {
-    inverse_target target = {.values = values, .blocks = blocks};
-    const int64_t length = inverse_values_length(matrix, blocks);
-    double size = 0;
-    const qs_fpmode mode = qs_fpmode_flush();
-    qsep_status status = working_values(qs_working(matrix), &target, &size, error);
-    qs_fpmode_exact();
-    if (status == QSEP_OK && matrix->exponent != 0) {
-        status =
-            inverse_check_range(qs_larger(size, largest_magnitude(length, values)), -matrix->exponent, error);
-        for (int64_t i = 0; i < length; i++)
-            target.values[i] = times_power_of_two(target.values[i], -matrix->exponent);
-    }
+    inverse_job job = {.values = values, .blocks = blocks};
+    const qs_fpmode mode = qs_fpmode_exact();
+    qsep_status status = TYPED(qs_invert_scaled)(matrix, working_values, &job, error);
+    if (status == QSEP_OK && (job.scaling.rows || job.exponent != 0))
+        status = unscale_values(matrix, &job, error);
     qs_fpmode_set(mode);
+    inverse_job_release(&job);
     return status;
 }
 

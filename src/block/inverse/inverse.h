@@ -38,8 +38,32 @@ qsep_status TYPED(qs_inverse_of_factors)(const qsep_factor *factor, bool tuned, 
  * Hermitian. */
 qsep_status TYPED(qs_inverse_twisted)(const qsep_matrix *matrix, qsep_matrix *inverse, qsep_error *error);
 
-/* The checked and sealed inverse of a working matrix. */
-qsep_status TYPED(qs_checked_inverse)(const qsep_matrix *given, qsep_matrix **inverse, qsep_error *error);
+/* What is wanted of the inverse of A, and what was found of that of B = 2^-exponent R A C. */
+typedef struct {
+    scalar *values; /* as in a target; NULL for the whole inverse */
+    bool blocks;
+
+    qs_scaling scaling;
+    int exponent;
+    qsep_matrix *inverse;
+    qsep_solve_method method;
+    double size, condition; /* rough lower bounds on the norm of the inverse and on the condition number */
+} inverse_job;
+
+static inline void inverse_job_release(inverse_job *job) {
+    qsep_matrix_free(job->inverse);
+    qs_scaling_free(&job->scaling);
+}
+
+/* Does a job on the working matrix B, and checks the result. */
+typedef qsep_status inverse_method(const qsep_matrix *matrix, inverse_job *job, qsep_error *error);
+
+/* The method that leaves a sealed job->inverse. */
+inverse_method TYPED(qs_checked_inverse);
+
+/* Runs a method on a caller's matrix under the best scaling. Release the job after a failure too. */
+qsep_status TYPED(qs_invert_scaled)(const qsep_matrix *matrix, inverse_method *invert, inverse_job *job,
+                                    qsep_error *error);
 
 static inline qsep_status inverse_ill_conditioned(qsep_error *error) {
     return qs_fail(error, QSEP_ILL_CONDITIONED, NULL,
@@ -49,9 +73,9 @@ static inline qsep_status inverse_ill_conditioned(qsep_error *error) {
 /* Below this size underflow costs an inverse more than four bits. */
 #define SMALLEST_INVERSE (DBL_MIN / 16)
 
-/* Refuses an inverse with entries up to 2^exponent size, if they overflow or lose digits to underflow. */
-static inline qsep_status inverse_check_range(double size, int exponent, qsep_error *error) {
-    if (size == 0 || (isfinite(ldexp(size, exponent)) && ldexp(size, exponent) >= SMALLEST_INVERSE))
+/* Refuses an inverse with entries up to this size, if they overflow or lose digits to underflow. */
+static inline qsep_status inverse_check_range(double size, qsep_error *error) {
+    if (isfinite(size) && size >= SMALLEST_INVERSE)
         return QSEP_OK;
     return qs_fail(error, QSEP_OUT_OF_RANGE, NULL, "the inverse is outside the range of double precision");
 }

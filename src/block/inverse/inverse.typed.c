@@ -6,6 +6,7 @@
 #include "block/matrix/sweep.h"
 #include "block/solve/check.h"
 #include "core/fpmode.h"
+#include "dense/vector.h"
 
 #include <qsep/algebra.h>
 
@@ -15,6 +16,15 @@ enum { PROBES = 2 };
 /* An entry can be off by four times the relative residual, so elimination gets a quarter of the 32 roundings
  * in the tolerance. The transformations do better after growth. */
 #define ELIMINATION_MARGIN (24 * QS_ROUNDOFF)
+
+/* A change of units may cost the error this factor, as the entries that it brings out are not the largest. */
+#define DRIFT_LOSS 1024
+
+/* Noise in the caller's units starts at this power of two, to stay clear of underflow across any fit. */
+enum { HEADROOM = 700 };
+
+/* One product with noise, and then rows and columns in turn. */
+enum { ROOK_MOVES = 5 };
 
 /* The largest magnitude in A X v - v for some vectors v of noise, and as check->gain that in X v. */
 static qsep_status probe(qs_check *check, const qsep_matrix *inverse, double *residual, qsep_error *error) {
@@ -42,13 +52,15 @@ static qsep_status probe(qs_check *check, const qsep_matrix *inverse, double *re
 
 /* Seals a computed inverse, and checks its residual and the condition number. The norms are estimated only if
  * their bounds leave a doubt. `margin` is taken off the tolerance. */
-static qsep_status check_inverse(const qsep_matrix *matrix, double margin, qsep_matrix **inverse,
+static qsep_status check_inverse(const qsep_matrix *matrix, double margin, inverse_job *job,
                                  qsep_error *error) {
     qs_check check;
     double residual = 0, norm = 0;
+    qsep_matrix **inverse = &job->inverse;
     QS_TRY(qs_matrix_seal(inverse, QSEP_ILL_CONDITIONED, error));
     QS_TRY(qs_check_start(&check, matrix, QSEP_NO_TRANSPOSE, NULL, NULL, error));
     QS_TRY(probe(&check, *inverse, &residual, error));
+    job->condition = check.norm * check.gain;
     const double tolerance = check.options.tolerance - margin;
     double relative = qs_backward_error(&check, residual, check.gain, 1);
     if (matrix->size == 0 || (relative <= tolerance && !qs_may_be_singular(&check, check.gain, relative)))
@@ -57,6 +69,7 @@ static qsep_status check_inverse(const qsep_matrix *matrix, double margin, qsep_
     QS_TRY(qs_check_estimate_norm(&check, error));
     QS_TRY(TYPED(qs_norm_estimate)(qs_working(*inverse), QSEP_ADJOINT, &norm, error));
     norm = qs_larger(ldexp(norm, (*inverse)->exponent), check.gain / SCALAR_PARTS);
+    job->condition = check.norm * norm;
     if (qs_reciprocal_condition(check.norm, norm) < DBL_EPSILON)
         return inverse_ill_conditioned(error);
     /* Noise that happens to miss a large part of the inverse still meets its rounding errors. */
@@ -70,15 +83,17 @@ static qsep_status check_inverse(const qsep_matrix *matrix, double margin, qsep_
 }
 
 /* Any numerical status means that elimination is of no use. */
-static qsep_status by_elimination(const qsep_matrix *matrix, qsep_matrix **inverse, qsep_error *error) {
+static qsep_status by_elimination(const qsep_matrix *matrix, inverse_job *job, qsep_error *error) {
+    qsep_matrix **inverse = &job->inverse;
     qsep_factor factor = {0};
     qsep_status status = qs_factor_unpivoted(&factor, matrix, error);
+    job->method = qsep_factor_method(&factor);
     if (status == QSEP_OK)
         status = qs_create_dense_like(matrix, matrix->layout.hermitian, inverse, error);
     if (status == QSEP_OK)
         status = TYPED(qs_inverse_of_factors)(&factor, true, &(inverse_target){.inverse = *inverse}, error);
     qs_factor_release(&factor);
-    return status == QSEP_OK ? check_inverse(matrix, ELIMINATION_MARGIN, inverse, error) : status;
+    return status == QSEP_OK ? check_inverse(matrix, ELIMINATION_MARGIN, job, error) : status;
 }
 
 /* The Hermitian matrix that has the lower triangle of `general`. */
@@ -93,11 +108,13 @@ static qsep_status mirror(const qsep_matrix *general, qsep_matrix **hermitian, q
     return qs_matrix_seal(hermitian, QSEP_OUT_OF_RANGE, error);
 }
 
-static qsep_status by_transformations(const qsep_matrix *matrix, qsep_matrix **inverse, qsep_error *error) {
+static qsep_status by_transformations(const qsep_matrix *matrix, inverse_job *job, qsep_error *error) {
+    qsep_matrix **inverse = &job->inverse;
+    job->method = QSEP_SOLVE_STABLE;
     QS_TRY(qs_create_dense_like(matrix, false, inverse, error));
     qs_matrix_clear(*inverse);
     QS_TRY(TYPED(qs_inverse_twisted)(matrix, *inverse, error));
-    const qsep_status checked = check_inverse(matrix, 0, inverse, error);
+    const qsep_status checked = check_inverse(matrix, 0, job, error);
     if (checked == QSEP_ILL_CONDITIONED) /* its generators may have overflowed */
         return inverse_ill_conditioned(error);
     if (checked != QSEP_OK || !matrix->layout.hermitian)
@@ -108,26 +125,91 @@ static qsep_status by_transformations(const qsep_matrix *matrix, qsep_matrix **i
     return status;
 }
 
-qsep_status TYPED(qs_checked_inverse)(const qsep_matrix *given, qsep_matrix **inverse, qsep_error *error) {
-    qsep_error detail;
+qsep_status TYPED(qs_checked_inverse)(const qsep_matrix *given, inverse_job *job, qsep_error *error) {
     qsep_matrix *matrix;
-    *inverse = NULL;
     QS_TRY(TYPED(qs_normalise_if_needed)(given, &matrix, error));
-    qsep_status status = by_elimination(matrix, inverse, &detail);
+    qsep_status status = by_elimination(matrix, job, error);
     if (qsep_status_is_numerical(status)) {
         const bool has_factors = status == QSEP_ILL_CONDITIONED;
-        qsep_matrix_free(*inverse);
-        status = by_transformations(matrix, inverse, &detail);
+        qsep_matrix_free(job->inverse);
+        job->inverse = NULL;
+        status = by_transformations(matrix, job, error);
         if (status == QSEP_SINGULAR && has_factors)
-            status = inverse_ill_conditioned(&detail);
+            status = inverse_ill_conditioned(error);
     }
     qsep_matrix_free(matrix);
-    if (status == QSEP_OK)
-        return QSEP_OK;
-    qsep_matrix_free(*inverse);
-    *inverse = NULL;
-    if (error)
-        *error = detail;
+    return status;
+}
+
+static int largest_exponent(int64_t n, const int32_t *exponents) {
+    int largest = INT32_MIN;
+    for (int64_t i = 0; i < n; i++)
+        largest = (int)qs_max(largest, exponents[i]);
+    return largest;
+}
+
+/* The largest of 2^exponents |x|, over the largest power. */
+static double weighted_size(int64_t n, const int32_t *exponents, int top, const scalar *x) {
+    double size = 0;
+    for (int64_t i = 0; i < n; i++)
+        size = qs_larger(size, qs_ldexp(magnitude(x[i]), exponents[i] - top));
+    return size;
+}
+
+/* A fit may drift far from the caller's units, where errors that are small in its own could swamp the
+ * inverse. So one step of refinement must hardly change X v in those units, for noise v in them. */
+static qsep_status check_drift(const qsep_matrix *matrix, const inverse_job *job, qsep_error *error) {
+    const qsep_matrix *inverse = qs_working(job->inverse);
+    const int64_t n = matrix->size;
+    scalar *v = qs_alloc(3 * n + qs_sweep_workspace(inverse), sizeof *v);
+    if (!v)
+        return qs_no_memory(error);
+    const view x = view_of(v + n, n, 1), residual = view_of(v + 2 * n, n, 1);
+    const int top_row = largest_exponent(n, job->scaling.rows),
+              top = largest_exponent(n, job->scaling.columns);
+    for (int64_t i = 0; i < n; i++)
+        v[i] = qs_ldexp(qs_firm_noise((uint64_t)i), job->scaling.rows[i] - top_row + HEADROOM);
+    TYPED(qs_multiply)(inverse, QSEP_NO_TRANSPOSE, view_of(v, n, 1), x, v + 3 * n);
+    TYPED(qs_multiply)(matrix, QSEP_NO_TRANSPOSE, x, residual, v + 3 * n);
+    for (int64_t i = 0; i < n; i++)
+        residual.data[i] = times_power_of_two(residual.data[i], job->inverse->exponent) - v[i];
+    TYPED(qs_multiply)(inverse, QSEP_NO_TRANSPOSE, residual, view_of(v, n, 1), v + 3 * n);
+    const double step = weighted_size(n, job->scaling.columns, top, v),
+                 size = weighted_size(n, job->scaling.columns, top, x.data);
+    qs_free(v);
+    const double limit = fmin(DRIFT_LOSS * qs_solve_tolerance(n) * qs_larger(job->condition, 1), 1);
+    return step <= limit * size ? QSEP_OK : inverse_ill_conditioned(error);
+}
+
+static qsep_status whole_inverse(const qsep_matrix *matrix, inverse_job *job, qsep_error *error) {
+    QS_TRY(TYPED(qs_checked_inverse)(matrix, job, error));
+    QS_TRY(TYPED(qs_normalise_result)(&job->inverse, error));
+    return job->scaling.fitted ? check_drift(matrix, job, error) : QSEP_OK;
+}
+
+/* A norm can overflow where no entry does. This looks for the largest entry as rook pivoting would. */
+static qsep_status check_entries(const qsep_matrix *inverse, qsep_error *error) {
+    const qsep_matrix *working = qs_working(inverse);
+    const int64_t n = inverse->size;
+    scalar *v = qs_alloc(2 * n + qs_sweep_workspace(working), sizeof *v), *x = v + n;
+    if (!v)
+        return qs_no_memory(error);
+    vector_noise(n, v);
+    const qs_fpmode mode = qs_fpmode_flush();
+    int64_t at = 0;
+    for (int move = 0; move < ROOK_MOVES; move++) {
+        TYPED(qs_multiply)
+        (working, move % 2 ? QSEP_TRANSPOSE : QSEP_NO_TRANSPOSE, view_of(v, n, 1), view_of(x, n, 1), x + n);
+        for (int64_t i = 0; i < n; i++) {
+            at = magnitude(x[i]) > magnitude(x[at]) ? i : at;
+            v[i] = 0;
+        }
+        v[at] = 1;
+    }
+    qs_fpmode_exact();
+    const qsep_status status = inverse_check_range(ldexp(magnitude(x[at]), inverse->exponent), error);
+    qs_fpmode_set(mode);
+    qs_free(v);
     return status;
 }
 
@@ -135,24 +217,18 @@ QS_DECLARE_BOTH(qsep_status, qs_inverse,
                 (const qsep_matrix *matrix, qsep_matrix **result, qsep_error *error));
 
 qsep_status TYPED(qs_inverse)(const qsep_matrix *matrix, qsep_matrix **result, qsep_error *error) {
-    const qs_fpmode mode = qs_fpmode_flush();
-    qsep_status status = TYPED(qs_checked_inverse)(qs_working(matrix), result, error);
-    qs_fpmode_exact();
-    if (status == QSEP_OK && matrix->exponent != 0) {
-        qsep_matrix *working = *result, *scaled = NULL;
-        double norm = 0;
+    inverse_job job = {0};
+    qsep_status status = TYPED(qs_invert_scaled)(matrix, whole_inverse, &job, error);
+    if (status == QSEP_OK)
+        status = qs_matrix_unscale(job.inverse, qs_scaling_op(job.scaling, QSEP_TRANSPOSE), 1, -job.exponent,
+                                   result, error);
+    inverse_job_release(&job);
+    if (status == QSEP_OK && matrix->size > 0 && ((*result)->balanced || (*result)->magnitude == 0))
+        status = check_entries(*result, error);
+    if (status != QSEP_OK) {
+        qsep_matrix_free(*result);
         *result = NULL;
-        status = qsep_matrix_norm(working, QSEP_NORM_ONE, &norm, error);
-        if (status == QSEP_OK)
-            status = inverse_check_range(norm, -matrix->exponent, error);
-        if (status == QSEP_OK)
-            status = TYPED(qs_copy_matrix)(working, QSEP_NO_TRANSPOSE, 0, &scaled, error);
-        if (status == QSEP_OK)
-            TYPED(qs_restore_scale)(scaled, -matrix->exponent);
-        qsep_matrix_free(working);
-        status = qs_matrix_finish(status, scaled, QSEP_OUT_OF_RANGE, result, error);
     }
-    qs_fpmode_set(mode);
     return status;
 }
 

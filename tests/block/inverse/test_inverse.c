@@ -170,17 +170,8 @@ Test(inverse, nearly_singular) {
 Test(inverse, singular_matrices_are_refused) {
     check_refused(QSEP_SINGULAR, toeplitz(21, 1, 0, 1));
     check_refused(QSEP_SINGULAR, toeplitz(5, 0, 0, 0));
-    /* The diagonals of these inverses are ones. */
-    check_refused(QSEP_ILL_CONDITIONED, toeplitz(70, 0, 1, 2));
-    const double d[] = {1, 1e-17, 1};
-    for (int hermitian = 0; hermitian < 2; hermitian++) {
-        qsep_layout layout = uniform_layout(3, 1, 0, 0);
-        layout.hermitian = hermitian;
-        qsep_matrix *matrix = NULL;
-        assert_ok(
-            qsep_matrix_from_generators_d(&layout, &(qsep_generators_d){.d = d}, QSEP_COPY, &matrix, &error));
-        check_refused(QSEP_ILL_CONDITIONED, matrix);
-    }
+    check_refused(QSEP_ILL_CONDITIONED, toeplitz(20, -1, 2 * cos(M_PI / 21), -1));
+    check_refused(QSEP_ILL_CONDITIONED, toeplitz(20, 0.5, 2 * cos(M_PI * 7 / 21), 2));
 }
 
 Test(inverse, extreme_magnitudes) {

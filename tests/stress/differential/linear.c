@@ -169,12 +169,15 @@ outcome inverse_job(const problem *p) {
     describe("; condition %.1e", exact.condition);
     x = whole ? scaled(n * n, dense_of(result), p->exponent) : scaled(n, x, p->exponent);
     qsep_matrix_free(result);
-    /* A condition above 2^52 must be refused, but so near the edge an estimate can be far off. */
-    if (exceeds("the condition", exact.condition, 0x1p62))
-        return WRONG;
+    /* Only a scaling can excuse a condition above 2^52, and then the entries must have digits. */
+    if (!exact.inverse)
+        return exceeds("the singularity", difficulty_of_inverse(p, QSEP_SOLVE_AUTO, 0) == UNSOLVED, 0)
+                   ? WRONG
+                   : SUCCESS;
+    const double limit = exact.condition > 0x1p62 ? USEFUL_ERROR : forward_limit(p, &exact);
     for (int64_t i = 0; i < (whole ? n * n : n); i++)
         if (exceeds("the error of an entry", cabs(x[i] - exact.inverse[whole ? i : i + i * n]),
-                    forward_limit(p, &exact) * exact.inverse_norm))
+                    limit * exact.inverse_norm))
             return WRONG;
     return SUCCESS;
 }

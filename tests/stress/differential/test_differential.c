@@ -25,8 +25,6 @@ static struct {
 } known[] = {
     {SOLVE, BADLY_SCALED, QSEP_ILL_CONDITIONED, 0},
     {SOLVE, BADLY_SCALED, QSEP_SINGULAR, 0},
-    {INVERSE, BADLY_SCALED, QSEP_ILL_CONDITIONED, 0},
-    {INVERSE, EXTREME_RANGE, QSEP_OUT_OF_RANGE, 0},
 };
 enum { KNOWN_KINDS = sizeof known / sizeof *known };
 

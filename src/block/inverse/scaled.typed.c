@@ -1,0 +1,77 @@
+/* The scaling of an inverse. With B = 2^-e R A C, the inverse of A is 2^-e C B^-1 R.
+ *
+ * Elimination makes the same rounding errors under any scaling, but its checks and the unitary
+ * transformations do not, and no refinement follows to mend a poor choice. So unless the matrix is definite,
+ * one that needs a scaling by norms also gets the fit, which is the same whatever the units were. The
+ * exponents of that fit wander like a random walk; if that seems to do harm, a damped fit comes last. */
+#include "block/inverse/inverse.h"
+
+#include "core/fpmode.h"
+
+/* Estimates for a singular matrix scatter around 2^52. A second opinion must be well below that. */
+#define CLEARLY_REGULAR (1 / (64 * DBL_EPSILON))
+
+/* The loss of half the digits may be owed to a similarity, which norms do not see and a fit may bring in. */
+#define DOUBTFUL 0x1p26
+
+/* Rough estimates of one condition number differ by up to this factor. */
+#define SCATTER 64
+
+typedef enum { BY_NORMS, BY_FIT, BY_DAMPED_FIT, CANDIDATES } candidate;
+
+static qsep_status attempt(const qsep_matrix *matrix, candidate kind, inverse_method *invert,
+                           inverse_job *job, qsep_error *error) {
+    qsep_matrix *scaled;
+    inverse_job_release(job);
+    *job = (inverse_job){.values = job->values, .blocks = job->blocks};
+    QS_TRY(kind == BY_NORMS
+               ? qs_equilibrate(matrix, &job->scaling, error)
+               : qs_fit_scaling(matrix, kind == BY_FIT ? QS_WIDEST_SPREAD : 0, &job->scaling, error));
+    QS_TRY(qs_matrix_rescale(matrix, job->scaling, &scaled, &job->exponent, error));
+    const qsep_status status = invert(scaled, job, error);
+    qsep_matrix_free(scaled);
+    return status;
+}
+
+static bool is_settled(const inverse_job *job) {
+    return job->method == QSEP_SOLVE_CHOLESKY ||
+           (!job->scaling.rows && (job->method == QSEP_SOLVE_LU || job->condition < DOUBTFUL));
+}
+
+static qsep_status choose(const qsep_matrix *matrix, inverse_method *invert, inverse_job *job,
+                          qsep_error *error) {
+    const qsep_status first = attempt(matrix, BY_NORMS, invert, job, error);
+    if (first == QSEP_OK ? is_settled(job) : !qsep_status_is_numerical(first))
+        return first;
+    /* A tie goes to the fit, unless the caller's units were good as they stood. */
+    double limit = first != QSEP_OK    ? CLEARLY_REGULAR
+                   : job->scaling.rows ? fmin(job->condition * SCATTER, CLEARLY_REGULAR)
+                                       : job->condition / SCATTER;
+    candidate best = BY_NORMS;
+    for (candidate kind = BY_FIT; kind < CANDIDATES; kind++) {
+        qsep_error detail;
+        const qsep_status status = attempt(matrix, kind, invert, job, &detail);
+        if (status != QSEP_OK && !qsep_status_is_numerical(status)) {
+            *error = detail;
+            return status;
+        }
+        if (status != QSEP_OK || job->condition > limit)
+            continue;
+        if (job->condition < DOUBTFUL || kind == BY_DAMPED_FIT)
+            return QSEP_OK;
+        best = kind;
+        limit = job->condition / SCATTER;
+    }
+    return best == BY_NORMS && first != QSEP_OK ? first : attempt(matrix, best, invert, job, error);
+}
+
+qsep_status TYPED(qs_invert_scaled)(const qsep_matrix *matrix, inverse_method *invert, inverse_job *job,
+                                    qsep_error *error) {
+    qsep_error detail; /* a failure that is repaired leaves the caller's alone */
+    const qs_fpmode mode = qs_fpmode_flush();
+    const qsep_status status = choose(matrix, invert, job, &detail);
+    qs_fpmode_set(mode);
+    if (status != QSEP_OK && error)
+        *error = detail;
+    return status;
+}
