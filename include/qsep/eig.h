@@ -42,6 +42,9 @@ typedef struct qsep_eig_report {
  * its own eigenvalue. It includes the eigenvalue's condition, so it is large for a sensitive one. The dense
  * method is about twice as fast if `errors` and `report` are both NULL.
  *
+ * A matrix that is not stored as Hermitian is balanced by a diagonal similarity first, so the units of its
+ * unknowns cost no accuracy. |A| is always the norm of the matrix as given.
+ *
  * Success means that every value is within 1e-12 |A| of its eigenvalue, or as near as a backward stable
  * method can bring it. For a very sensitive eigenvalue that may be no correct digit, which `errors` and the
  * report's largest_error show.

@@ -50,7 +50,8 @@ QSEP_API qsep_status qsep_hermitian_eigenvalues_between(const qsep_matrix *matri
  *
  * For a matrix stored as Hermitian the vectors are orthogonal, and a multiple eigenvalue may be given as
  * often as it occurs. A cluster of c values costs O(n c^2). For any other matrix, a repeated value gets
- * independent vectors as far as there are any.
+ * independent vectors as far as there are any. Such a matrix is balanced by a diagonal similarity first; the
+ * residuals are those of the matrix as given.
  *
  * QSEP_OK          every residual is at most 1e-12 |A|.
  * QSEP_INACCURATE  one is larger: that value is no eigenvalue, or is given too often. Every vector and

@@ -1,8 +1,16 @@
-/* The public call: arguments, scaling, order and status. */
+/* The public call: arguments, balancing, order and status. */
+#define QS_COMPLEX 0 /* for the headers; nothing here depends on the type */
 #include "block/eigen/methods.h"
 #include "block/eigen/refine.h"
+#include "block/matrix/norm.h"
+#include "block/matrix/similarity.h"
 
 #include <stdlib.h>
+#include <string.h>
+
+/* An error above this multiple of the balanced norm is worth a run under the other similarity. The estimates
+ * for well-scaled random matrices stay below it. */
+#define SECOND_RUN_ERROR 0x1p-32
 
 typedef struct {
     qsep_complex *values;
@@ -49,7 +57,6 @@ static qsep_status deliver(qs_eig_job *job, int exponent, result *sorted, output
         report->unconverged += sorted[i].open;
         report->largest_error = qs_larger(report->largest_error, sorted[i].error);
     }
-    report->norm = ldexp(report->norm, exponent);
     qsort(sorted, (size_t)zeros.count, sizeof *sorted, compare_results);
     for (int64_t i = 0; i < zeros.count; i++) {
         out.values[i] = sorted[i].value;
@@ -68,6 +75,97 @@ static qsep_status deliver(qs_eig_job *job, int exponent, result *sorted, output
     return QSEP_OK;
 }
 
+/* A job, and the scale of its results: they are those of the caller's matrix times 2^-exponent. */
+typedef struct {
+    qs_eig_job job;
+    int exponent;
+} run;
+
+static qsep_status run_under(const qsep_matrix *matrix, qs_scaling similarity, run *r, qsep_error *error) {
+    qsep_matrix *similar, *balanced = NULL;
+    int outer = 0;
+    if (similarity.rows)
+        QS_TRY(qs_matrix_rescale(matrix, similarity, &similar, &outer, error));
+    else
+        similar = qs_matrix_retain(matrix);
+    qsep_status status = qs_matrix_balance(similar, &balanced, &r->exponent, error);
+    qsep_matrix_free(similar);
+    if (status == QSEP_OK) {
+        r->exponent += outer;
+        r->job.matrix = balanced;
+        for (int64_t i = 0; i < r->job.found; i++)
+            r->job.zeros.values[i] = scaled(r->job.zeros.values[i], -r->exponent);
+        const qs_fpmode exact = qs_fpmode_flush();
+        status = qs_eig_run(&r->job, error);
+        qs_fpmode_set(exact);
+    }
+    qsep_matrix_free(balanced);
+    return status;
+}
+
+/* The largest error, on the scale of the run. */
+static double worst_error(const run *r) {
+    double worst = 0;
+    for (int64_t i = 0; i < r->job.zeros.count; i++)
+        worst = qs_larger(worst, r->job.zeros.states[i] == ZERO_OPEN ? INFINITY : r->job.zeros.errors[i]);
+    return worst;
+}
+
+/* Runs `fresh` under another similarity, and puts its results in `best` if their errors are smaller. */
+static qsep_status run_again(const qsep_matrix *matrix, qs_scaling similarity, qs_eig_job fresh, run *best,
+                             qsep_error *error) {
+    const qs_zeros zeros = best->job.zeros;
+    const size_t n = (size_t)zeros.count;
+    qsep_complex *values = qs_alloc(zeros.count, sizeof *values + sizeof(double) + 1);
+    if (!values)
+        return qs_no_memory(error);
+    double *errors = (double *)(values + n);
+    run again = {fresh, 0};
+    again.job.zeros = (qs_zeros){zeros.count, values, errors, (uint8_t *)(errors + n)};
+    again.job.progress = qs_progress_stage(fresh.progress, 1, 1);
+    if (fresh.report.method == QSEP_EIG_QD) { /* one LR iteration is enough */
+        again.job.found = zeros.count;
+        for (size_t i = 0; i < n; i++)
+            values[i] = scaled(zeros.values[i], best->exponent);
+    }
+    const qsep_status status = run_under(matrix, similarity, &again, error);
+    best->job.report.sweeps += again.job.report.sweeps;
+    if (status == QSEP_OK &&
+        ldexp(worst_error(&again), again.exponent - best->exponent) < worst_error(best)) {
+        memcpy(zeros.values, values, n * sizeof *values);
+        memcpy(zeros.errors, errors, n * sizeof *errors);
+        memcpy(zeros.states, again.job.zeros.states, n);
+        best->exponent = again.exponent;
+        best->job.report.pivoted_values = again.job.report.pivoted_values;
+    }
+    qs_free(values);
+    return qsep_status_is_numerical(status) ? QSEP_OK : status;
+}
+
+/* The report speaks of the matrix as given. */
+static qsep_status report_given_norm(const qsep_matrix *matrix, qsep_eig_report *report, qsep_error *error) {
+    const qs_fpmode exact = qs_fpmode_flush();
+    qs_norms norms = {0};
+    const qsep_status status = QS_BY_TYPE(matrix->type, qs_measure)(qs_working(matrix), &norms, error);
+    qs_fpmode_set(exact);
+    report->norm = ldexp(norms.norm, matrix->exponent);
+    return status;
+}
+
+static qsep_status run_balanced(const qsep_matrix *matrix, const qs_similarities *similarities, run *best,
+                                qsep_error *error) {
+    const bool has_choice = similarities->has_second && !best->job.no_refine;
+    best->job.estimates |= has_choice && similarities->first.rows;
+    const qs_eig_job fresh = best->job;
+    QS_TRY(run_under(matrix, similarities->first, best, error));
+    const double norm = best->job.report.norm;
+    best->job.report.norm = ldexp(norm, best->exponent);
+    if (has_choice && (fresh.estimates || fresh.report.method != QSEP_EIG_DENSE) &&
+        worst_error(best) > (similarities->speculative ? QS_EIG_LIMIT : SECOND_RUN_ERROR) * norm)
+        QS_TRY(run_again(matrix, similarities->second, fresh, best, error));
+    return similarities->first.rows ? report_given_norm(matrix, &best->job.report, error) : QSEP_OK;
+}
+
 static qsep_status solve(const qsep_matrix *matrix, qs_eig_job *job, outputs out, qsep_error *error) {
     const int64_t n = matrix->size;
     result *sorted = qs_alloc(n, sizeof(result) + sizeof(double) + 1);
@@ -76,20 +174,18 @@ static qsep_status solve(const qsep_matrix *matrix, qs_eig_job *job, outputs out
     double *errors = (double *)(sorted + n);
     job->zeros = (qs_zeros){n, out.values, errors, (uint8_t *)(errors + n)};
 
-    qsep_matrix *balanced = NULL;
-    int exponent = 0;
-    qsep_status status = qs_matrix_balance(matrix, &balanced, &exponent, error);
-    if (status == QSEP_OK) {
-        job->matrix = balanced;
-        for (int64_t i = 0; i < job->found; i++)
-            out.values[i] = scaled(out.values[i], -exponent);
-        const qs_fpmode exact = qs_fpmode_flush();
-        status = qs_eig_run(job, error);
-        qs_fpmode_set(exact);
-    }
+    run best = {*job, 0};
+    qs_similarities similarities;
+    /* LAPACK brings the norm down itself, and its QR iteration does not mix the blocks of a reducible matrix.
+     */
+    qsep_status status =
+        qs_find_similarities(matrix, job->report.method != QSEP_EIG_DENSE, &similarities, error);
     if (status == QSEP_OK)
-        status = deliver(job, exponent, sorted, out, error);
-    qsep_matrix_free(balanced);
+        status = run_balanced(matrix, &similarities, &best, error);
+    *job = best.job;
+    if (status == QSEP_OK)
+        status = deliver(job, best.exponent, sorted, out, error);
+    qs_similarities_free(&similarities);
     qs_free(sorted);
     return status;
 }

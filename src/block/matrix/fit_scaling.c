@@ -39,13 +39,15 @@ typedef struct {
     double *solution; /* r_0, c_0, r_1, ...; and behind it the same of the round before */
 } fit;
 
-static qsep_status read_logarithms(const qsep_matrix *matrix, fit *f, qsep_error *error) {
-    const int64_t ld = 2 * f->width + 1, parts = matrix->type == QSEP_COMPLEX ? 2 : 1;
-    memset(f->logs, 0, (size_t)(parts * ld * f->n) * sizeof *f->logs);
-    QS_TRY(QS_BY_TYPE(matrix->type, qs_copy_diagonals)(matrix, f->width, f->width, f->logs + parts * f->width,
-                                                       ld, error));
-    for (int64_t e = 0; e < ld * f->n; e++)
-        f->logs[e] = log2(qs_larger(fabs(f->logs[e * parts]), fabs(f->logs[e * parts + parts - 1])));
+qsep_status qs_read_logarithms(const qsep_matrix *matrix, int64_t width, double *logs, qsep_error *error) {
+    const int64_t ld = 2 * width + 1, parts = matrix->type == QSEP_COMPLEX ? 2 : 1;
+    memset(logs, 0, (size_t)(parts * ld * matrix->size) * sizeof *logs);
+    QS_TRY(
+        QS_BY_TYPE(matrix->type, qs_copy_diagonals)(matrix, width, width, logs + parts * width, ld, error));
+    for (int64_t e = 0; e < ld * matrix->size; e++) {
+        const double size = qs_larger(fabs(logs[e * parts]), fabs(logs[e * parts + parts - 1]));
+        logs[e] = size > 0 ? log2(size) : -INFINITY;
+    }
     return QSEP_OK;
 }
 
@@ -110,7 +112,7 @@ qsep_status qs_fit_scaling(const qsep_matrix *matrix, int spread, qs_scaling *sc
         f.normal = f.logs + length;
         f.solution = f.normal + length;
         const qs_fpmode mode = qs_fpmode_exact();
-        const qsep_status status = read_logarithms(qs_entry_source(matrix), &f, error);
+        const qsep_status status = qs_read_logarithms(qs_entry_source(matrix), width, f.logs, error);
         qs_fpmode_flush();
         if (status == QSEP_OK)
             fit_exponents(&f, spread, *scaling);

@@ -10,6 +10,6 @@ typedef struct {
     double asymmetry; /* the largest |(A - A^H) x| over the unit vectors that were tried */
 } qs_norms;
 
-qsep_status TYPED(qs_measure)(const qsep_matrix *matrix, qs_norms *norms, qsep_error *error);
+QS_DECLARE_BOTH(qsep_status, qs_measure, (const qsep_matrix *matrix, qs_norms *norms, qsep_error *error));
 
 #endif

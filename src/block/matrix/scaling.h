@@ -21,6 +21,10 @@ enum { QS_SCALING_RANGE = 1020 };
  * numbers. */
 enum { QS_WIDEST_SPREAD = 850 };
 
+/* Rows this far below the largest entry count as its like. Of a million rows of random numbers, none is
+ * smaller. */
+#define QS_ALIKE 0x1p-12
+
 /* All exponents zero. */
 qsep_status qs_scaling_create(int64_t n, bool symmetric, qs_scaling *scaling, qsep_error *error);
 
@@ -51,6 +55,10 @@ qsep_status qs_fit_scaling(const qsep_matrix *matrix, int spread, qs_scaling *sc
 /* From the sizes |op(A)| |x| of the rows at one solution x (Skeel, 1979), given as the exponents of |x|. */
 qsep_status qs_scale_for_solution(const qsep_matrix *matrix, qsep_op op, const int32_t *exponents,
                                   qs_scaling *scaling, qsep_error *error);
+
+/* log2 of the magnitudes within `width` of the diagonal, in band storage, with -infinity for zero. `logs`
+ * needs room for the entries themselves. */
+qsep_status qs_read_logarithms(const qsep_matrix *matrix, int64_t width, double *logs, qsep_error *error);
 
 /* Brings the norms near 1, starting from the exponents that the scaling has. */
 qsep_status qs_equilibrate_from(const qsep_matrix *matrix, qs_scaling scaling, qsep_error *error);

@@ -4,10 +4,6 @@
 #include "block/matrix/block.h"
 #include "block/matrix/copy.h"
 
-/* Rows this far below the largest entry count as its like. Of a million rows of random numbers, none is
- * smaller. */
-#define ALIKE 0x1p-12
-
 /* Whether row i of the product x y has an entry of this size. */
 static bool product_reaches(view x, int64_t i, view y, double size) {
     for (int64_t j = 0; j < y.columns; j++) {
@@ -45,7 +41,7 @@ static bool row_reaches(const qsep_matrix *matrix, qsep_op op, int64_t k, int64_
 }
 
 bool TYPED(qs_is_equilibrated)(const qsep_matrix *matrix) {
-    const double size = ALIKE * matrix->largest_entry;
+    const double size = QS_ALIKE * matrix->largest_entry;
     for (int64_t k = 0; k < matrix->layout.blocks; k++) {
         const int64_t m = qs_sizes_at(matrix, k).m;
         const scalar *d = generator_at(matrix, GEN_D, k);

@@ -4,6 +4,7 @@
  * condition or growth in the sweep without pivoting. Such a value is iterated and estimated again with
  * pivoting, which leaves only the first cause. */
 #include "block/eigen/general/stages.h"
+#include "block/matrix/scaling.h"
 #include "zeros/estimate.h"
 #include "zeros/iterates.h"
 
@@ -18,7 +19,8 @@ enum {
     SMALL_ROWS = 512,     /* up to this size circles are cheap, and a confirmation does not replace them */
     STRANDED = 16,        /* a value whose error is above this fraction of the scale is near no eigenvalue */
     SMALL_SPECTRUM = 256, /* a spectrum below this fraction of the scale has two digits to gain on its own, */
-    RESCALINGS = 3        /* and again up to this many times */
+    RESCALINGS = 3,       /* and again up to this many times */
+    SMALL_PART = 4096     /* a part of the spectrum below this fraction gets a scale of its own too */
 };
 
 /* As multiples of the scale: the first circle in a small matrix, 256 roundoffs; the same in a large one,
@@ -142,29 +144,63 @@ static double largest_error(qs_zeros zeros) {
     return largest;
 }
 
-/* The eigenvalues of a badly scaled matrix, such as a companion matrix, may all be far below its norm. No
- * diagonal similarity changes the errors of the sweep without pivoting, so it is run again on the scale of
- * the spectrum. Its values are taken if they are better. */
-static qsep_status rescale(finisher *x, qs_characteristic *rescaled, bool *better) {
-    const qs_zeros zeros = x->zeros;
-    const size_t n = (size_t)zeros.count;
-    const double error = largest_error(zeros);
+/* The radius of a disc around zero that holds the values with their errors. */
+static double reach(qs_zeros zeros) {
     double radius = 0;
-    for (size_t i = 0; i < n; i++)
+    for (int64_t i = 0; i < zeros.count; i++)
         radius = qs_larger(radius, cabs(zeros.values[i]));
-    *better = false;
-    if (!(radius + error < rescaled->scale / SMALL_SPECTRUM))
-        return QSEP_OK;
-    rescaled->scale = radius + error;
+    return radius + largest_error(zeros);
+}
 
-    qsep_complex *values = qs_alloc(zeros.count, sizeof *values + sizeof(double) + 1);
+/* A function divided by the factors z - value of its known zeros. */
+typedef struct {
+    qs_function whole;
+    const qsep_complex *known;
+    int64_t count;
+} quotient;
+
+static void evaluate_quotient(void *context, qs_batch *batch) {
+    const quotient *q = context;
+    q->whole.evaluate(q->whole.context, batch);
+    for (int i = 0; i < batch->count; i++) {
+        double re = 0, im = 0;
+        for (int64_t k = 0; k < q->count; k++) {
+            const double x = batch->re[i] - creal(q->known[k]), y = batch->im[i] - cimag(q->known[k]);
+            const double over = 1 / (x * x + y * y);
+            re += x * over;
+            im -= y * over;
+        }
+        qsep_complex newton = qs_complex(batch->newton_re[i], batch->newton_im[i]);
+        newton /= 1 - newton * qs_complex(re, im);
+        batch->newton_re[i] = creal(newton);
+        batch->newton_im[i] = cimag(newton);
+    }
+}
+
+/* No diagonal scaling changes the errors of the sweep without pivoting, so it can resolve eigenvalues far
+ * below the norm. This runs it on the scale of the first `count` values, and takes the results if they are
+ * better. */
+static qsep_status rescale(finisher *x, int64_t count, double *scale, bool *better) {
+    qs_zeros zeros = x->zeros;
+    zeros.count = count;
+    const size_t n = (size_t)count;
+    const double error = largest_error(zeros);
+    qs_characteristic rescaled = *x->section.whole;
+    *scale = rescaled.scale = fmin(reach(zeros), *scale / SMALL_SPECTRUM);
+
+    qsep_complex *values = qs_alloc(count, sizeof *values + sizeof(double) + 1);
     if (!values)
         return qs_no_memory(x->error);
     double *errors = (double *)(values + n);
     memcpy(values, zeros.values, n * sizeof *values);
     finisher again;
-    begin(&again, rescaled, (qs_zeros){zeros.count, values, errors, (uint8_t *)(errors + n)}, next_stage(x),
+    begin(&again, &rescaled, (qs_zeros){count, values, errors, (uint8_t *)(errors + n)}, next_stage(x),
           x->error);
+    quotient rest = {again.f, zeros.values + count, x->zeros.count - count};
+    if (rest.count > 0) {
+        again.f.evaluate = evaluate_quotient;
+        again.f.context = &rest;
+    }
     const qsep_status status = settle(&again);
     x->work.evaluations += again.work.evaluations;
     *better = status == QSEP_OK && largest_error(again.zeros) < error;
@@ -174,6 +210,49 @@ static qsep_status rescale(finisher *x, qs_characteristic *rescaled, bool *bette
     }
     qs_free(values);
     return status;
+}
+
+/* Moves the values that are surely within `radius` to the front, and counts them. */
+static int64_t gather_small(qs_zeros zeros, double radius) {
+    int64_t count = 0;
+    for (int64_t i = 0; i < zeros.count; i++) {
+        const qsep_complex value = zeros.values[i];
+        const double error = zeros.errors[i];
+        const uint8_t state = zeros.states[i];
+        if (!(cabs(value) + error < radius))
+            continue;
+        zeros.values[i] = zeros.values[count];
+        zeros.errors[i] = zeros.errors[count];
+        zeros.states[i] = zeros.states[count];
+        zeros.values[count] = value;
+        zeros.errors[count] = error;
+        zeros.states[count++] = state;
+    }
+    return count;
+}
+
+/* The whole spectrum may be far below the norm. So may a part of it, as beside penalty rows or in a graded
+ * matrix, but then the sizes of the rows and columns say how far down it is worth looking. */
+static qsep_status resolve_small_values(finisher *x) {
+    const qs_characteristic *whole = x->section.whole;
+    qs_scaling scaling;
+    const qsep_status status = qs_equilibrate(whole->matrix, &scaling, x->error);
+    const double least = ldexp(whole->norm, -2 * qs_scaling_spread(x->zeros.count, scaling));
+    qs_scaling_free(&scaling);
+    QS_TRY(status);
+
+    qs_zeros small = x->zeros;
+    double scale = whole->scale;
+    bool better = true;
+    for (int round = 0; better; round++) {
+        const bool all_small = reach(small) < scale / SMALL_SPECTRUM;
+        if (!(scale / SMALL_PART > least) && !(all_small && round < RESCALINGS))
+            break;
+        if (!all_small && (small.count = gather_small(small, scale / SMALL_PART)) == 0)
+            break;
+        QS_TRY(rescale(x, small.count, &scale, &better));
+    }
+    return QSEP_OK;
 }
 
 qsep_status qs_eig_finish(const qs_characteristic *whole, qs_zeros zeros, qs_progress progress,
@@ -186,10 +265,7 @@ qsep_status qs_eig_finish(const qs_characteristic *whole, qs_zeros zeros, qs_pro
     x.section.pivoted = true;
     if (report->pivoted_values > 0)
         QS_TRY(settle(&x));
-    qs_characteristic rescaled = *whole;
-    bool better = true;
-    for (int round = 0; better && round < RESCALINGS; round++)
-        QS_TRY(rescale(&x, &rescaled, &better));
+    QS_TRY(resolve_small_values(&x));
     report->sweeps += (double)x.work.evaluations / (double)zeros.count;
     return QSEP_OK;
 }

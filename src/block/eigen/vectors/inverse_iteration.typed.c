@@ -13,6 +13,7 @@
 #include "block/algebra/algebra.h"
 #include "block/eigen/vectors/vectors.h"
 #include "block/factor/ulv/ulv.h"
+#include "block/solve/factorize.h"
 
 #include <string.h>
 
@@ -21,6 +22,7 @@ enum { MAX_STEPS = 8, MAX_PASSES = 4 };
 
 /* Multiples of the norm. */
 #define OFFSET (64 * QS_ROUNDOFF)       /* more than the error of an accurate value */
+#define NUDGE (4 * QS_ROUNDOFF)         /* keeps elimination from a pivot that is exactly zero */
 #define MU (32 * QS_ROUNDOFF)           /* more than the backward error of the factorization */
 #define CONVERGED (32 * QS_ROUNDOFF)    /* a residual at the level of its own rounding errors */
 #define ACCEPTABLE (2048 * QS_ROUNDOFF) /* one that needs no second attempt: a quarter of the limit */
@@ -54,7 +56,7 @@ static bool orthonormalise(const vector_finder *finder, scalar *x) {
     return false;
 }
 
-static double residual_of(const vector_finder *finder, scalar value, const scalar *x) {
+double TYPED(qs_vector_residual)(const vector_finder *finder, scalar value, const scalar *x) {
     const int64_t n = finder->matrix->size;
     scalar *y = finder->work + n;
     TYPED(qs_multiply)(finder->matrix, QSEP_NO_TRANSPOSE, view_of(x, n, 1), view_of(y, n, 1), y + n);
@@ -90,7 +92,7 @@ static qsep_status iterate(vector_finder *finder, scalar value, int64_t seed, sc
             break;
         if (step == 0 && finder->matrix->layout.hermitian)
             continue;
-        const double residual = residual_of(finder, value, x);
+        const double residual = TYPED(qs_vector_residual)(finder, value, x);
         if (residual < *least) {
             *least = residual;
             memcpy(best, x, (size_t)n * sizeof *x);
@@ -102,12 +104,32 @@ static qsep_status iterate(vector_finder *finder, scalar value, int64_t seed, sc
     return QSEP_OK;
 }
 
+/* A small residual leaves each component with an error of a rounding of the largest, which a similarity may
+ * magnify. Plain steps clear the other eigenvectors out of the small ones. */
+static qsep_status clear_tails(vector_finder *finder, scalar value, scalar *best, double *least) {
+    const int64_t n = finder->matrix->size;
+    scalar *x = finder->work;
+    for (int step = 0; step < finder->tail_steps; step++) {
+        memcpy(x, best, (size_t)n * sizeof *x);
+        QS_TRY(advance(finder, 0, x));
+        const double residual =
+            orthonormalise(finder, x) ? TYPED(qs_vector_residual)(finder, value, x) : INFINITY;
+        if (!(residual <= ACCEPTABLE * finder->norm))
+            break;
+        *least = residual;
+        memcpy(best, x, (size_t)n * sizeof *x);
+    }
+    return QSEP_OK;
+}
+
 /* A residual is measured against the norm, for which the ULV factorization of the matrix as it stands is
- * stable. */
+ * stable. Small components need elimination, which does not spread the rounding errors of the large ones. */
 static qsep_status factor_unscaled(vector_finder *finder, const qsep_matrix *matrix) {
     if (!finder->factor && !(finder->factor = qs_alloc_zero(1, sizeof *finder->factor)))
         return qs_no_memory(&finder->error);
     QS_TRY(qs_factor_scale(finder->factor, matrix, (qs_scaling){0}, &finder->error));
+    if (finder->tail_steps > 0)
+        return qs_factor_by(finder->factor, finder->factor->matrix, QSEP_SOLVE_STABLE, &finder->error);
     return qs_factor_compute(finder->factor, finder->factor->matrix, &TYPED(qs_ulv), &finder->error);
 }
 
@@ -135,10 +157,14 @@ static qsep_status factor_at(vector_finder *finder, scalar shift, bool regularis
 /* A singular matrix or an overflow only ends the attempt. */
 static qsep_status attempt(vector_finder *finder, bool regularised, scalar value, int64_t seed, scalar *x,
                            double *residual) {
-    const scalar shift = finder->matrix->layout.hermitian ? real_part(value) - OFFSET * finder->norm : value;
+    const scalar shift = finder->matrix->layout.hermitian
+                             ? real_part(value) - OFFSET * finder->norm
+                             : value + (finder->tail_steps > 0 ? NUDGE * finder->norm : 0);
     qsep_status status = factor_at(finder, shift, regularised);
     if (status == QSEP_OK)
         status = iterate(finder, value, seed, x, residual);
+    if (status == QSEP_OK && isfinite(*residual))
+        status = clear_tails(finder, value, x, residual);
     return qsep_status_is_numerical(status) ? QSEP_OK : status;
 }
 

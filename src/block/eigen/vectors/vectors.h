@@ -29,7 +29,8 @@ QS_DECLARE_KERNEL(void, TYPED(qs_project_out),
 /* One thread's means of finding vectors. */
 typedef struct {
     const qsep_matrix *matrix;
-    double norm; /* about the 2-norm, and not zero */
+    double norm;    /* about the 2-norm, and not zero */
+    int tail_steps; /* further solves, for the small components of a vector that will be rescaled */
 
     qsep_factor *factor; /* NULL, or that of A - shift I, or of its regularised form */
     scalar shift;
@@ -48,6 +49,9 @@ typedef struct {
 static inline int64_t qs_finder_workspace(const qsep_matrix *matrix, int64_t count) {
     return 3 * matrix->size + count + qs_sweep_workspace(matrix);
 }
+
+/* |A x - value x|; x must not be in the finder's workspace beyond its first n scalars. */
+double TYPED(qs_vector_residual)(const vector_finder *finder, scalar value, const scalar *x);
 
 /* The unit vector x, orthogonal to the basis, with the least residual |A x - value x| that was found from
  * the start that `seed` names. The residual is infinite if every attempt failed, or if the value is
