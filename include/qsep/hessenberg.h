@@ -80,6 +80,8 @@ QSEP_API qsep_status qsep_hessenberg_multiply_z(const qsep_hessenberg *matrix, q
 
 /* Solves (H - shifts[j] I) x_j = y_j for j < count, each in O(n), pivoting between neighbouring rows. Several
  * shifts run side by side in SIMD lanes. ldy = 0 gives every shift the same y. x and y must not overlap.
+ * The residual is checked row by row too. A system that fails is scaled and refined as by qsep_solve, so rows
+ * and columns may be in any units. The report has the worst values over the shifts, and no forward_error.
  *
  * QSEP_OK               every x_j is finite, with a backward error of at most (32 + 4 sqrt(n)) 2^-53.
  * QSEP_ILL_CONDITIONED  the same, but some x_j is so large that its shift is an eigenvalue to working
@@ -96,7 +98,8 @@ QSEP_API qsep_status qsep_hessenberg_solve_z(const qsep_hessenberg *matrix, int6
                                              qsep_complex *x, int64_t ldx, qsep_solve_report *report,
                                              qsep_error *error);
 
-/* det(H - shift I) = sign * exp(log_abs), by the same elimination. A zero pivot gives 0 and -infinity. */
+/* det(H - shift I) = sign * exp(log_abs), by the same elimination, or as by qsep_matrix_logdet if rows or
+ * columns differ in size. A zero pivot gives 0 and -infinity. */
 QSEP_API qsep_status qsep_hessenberg_logdet_d(const qsep_hessenberg *matrix, double shift, double *sign,
                                               double *log_abs, qsep_error *error);
 QSEP_API qsep_status qsep_hessenberg_logdet_z(const qsep_hessenberg *matrix, qsep_complex shift,

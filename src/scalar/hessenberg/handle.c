@@ -1,6 +1,8 @@
 /* The calls on a Hessenberg handle that do not depend on its scalar type. */
 #include "scalar/hessenberg/handle.h"
 
+#include "block/algebra/algebra.h"
+
 #include <inttypes.h>
 
 qsep_status qs_hessenberg_shape(const qsep_hessenberg_layout *layout, qsep_type type,
@@ -57,6 +59,16 @@ qsep_status qsep_hessenberg_to_matrix(const qsep_hessenberg *matrix, qsep_matrix
     QS_REQUIRE(matrix, error);
     *result = qs_matrix_retain(matrix->block);
     return QSEP_OK;
+}
+
+qsep_status qs_hessenberg_shifted(const qsep_hessenberg *matrix, qsep_complex shift, qsep_matrix **shifted,
+                                  qsep_error *error) {
+    const double parts[] = {-creal(shift), -cimag(shift)};
+    const qs_addend addend = {matrix->given.type, parts, 0};
+    qsep_matrix *made = NULL;
+    const qsep_status status =
+        QS_BY_TYPE(addend.type, qs_add_to_diagonal)(matrix->block, addend, &made, error);
+    return qs_matrix_finish(status, made, QSEP_OUT_OF_RANGE, shifted, error);
 }
 
 void qsep_hessenberg_free(qsep_hessenberg *matrix) {

@@ -35,6 +35,10 @@ QS_DECLARE_BOTH(qsep_status, qs_hessenberg_make,
 QS_DECLARE_BOTH(qsep_status, qs_hessenberg_typed,
                 (const qsep_hessenberg **matrix, qsep_hessenberg **copy, qsep_error *error));
 
+/* H - shift I as a block matrix; the shift is real if H is. */
+qsep_status qs_hessenberg_shifted(const qsep_hessenberg *matrix, qsep_complex shift, qsep_matrix **shifted,
+                                  qsep_error *error);
+
 QS_DECLARE_BOTH(qsep_status, qs_hessenberg_extract,
                 (const qsep_matrix *source, qsep_hessenberg **matrix, qsep_error *error));
 

@@ -169,9 +169,8 @@ Test(solve, inverse_iteration_gives_eigenvectors) {
 }
 
 /* Two states carry opposite large parts, so that the entries cancel in every sweep. */
-Test(solve, cancelling_generators_are_refined_or_reported) {
+Test(solve, cancelling_generators_are_solved_accurately) {
     enum { N = 30 };
-    int refined = 0, refused = 0;
     for (int bits = 4; bits < 50; bits += 2) {
         const sample h = random_sample(ORDER_2, N, 8);
         for (int64_t k = 0; k < N; k++) {
@@ -183,14 +182,10 @@ Test(solve, cancelling_generators_are_refined_or_reported) {
         }
         const qsep_complex shift = 0, *y = random_array(QSEP_REAL, N);
         const answer a = solve(&h, QSEP_REAL, 1, &shift, y, N);
-        cr_assert(a.status == QSEP_OK || a.status == QSEP_INACCURATE);
-        cr_assert_eq(a.status == QSEP_OK, a.report.backward_error <= (32 + 4 * sqrt(N)) * QS_ROUNDOFF);
-        if (a.status == QSEP_OK)
-            assert_at_most(error_of(&h, 0, a.x, y), 2 * (32 + 4 * sqrt(N)) * QS_ROUNDOFF);
-        refined += a.report.refinements > 0;
-        refused += a.status == QSEP_INACCURATE;
+        cr_assert_eq(a.status, QSEP_OK);
+        assert_at_most(a.report.backward_error, (32 + 4 * sqrt(N)) * QS_ROUNDOFF);
+        assert_at_most(error_of(&h, 0, a.x, y), 2 * (32 + 4 * sqrt(N)) * QS_ROUNDOFF);
     }
-    cr_assert(refined > 0 && refused > 0);
 }
 
 /* The kernels are called directly, since a second attempt would hide a wrong first one. */

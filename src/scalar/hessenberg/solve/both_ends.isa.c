@@ -71,8 +71,9 @@ static pair meet(left_over l) {
 }
 
 typedef struct {
-    pair x, inner_x;                               /* at the rows in hand, and at those nearer the middle */
-    pair y_size, x_size, residual, norm, nan_flag; /* the last stays zero while every residual is finite */
+    pair x, inner_x; /* at the rows in hand, and at those nearer the middle */
+    pair y_size, x_size, residual, norm, row_error,
+        nan_flag; /* the last stays zero while every residual is finite */
 } substitution;
 
 /* Finds the unknowns outside the rows `r` from their row of U, and with them the residual of `r`. */
@@ -82,7 +83,11 @@ QS_INLINE void substitute(substitution *s, finished u, rows r) {
     s->y_size = larger(s->y_size, pair_abs(r.y));
     s->x_size = larger(s->x_size, pair_abs(s->x));
     s->residual = larger(s->residual, pair_abs(residual));
-    s->norm = larger(s->norm, pair_abs(r.outer) + pair_abs(r.diagonal) + pair_abs(r.inner));
+    const pair norm = pair_abs(r.outer) + pair_abs(r.diagonal) + pair_abs(r.inner);
+    const pair terms =
+        pair_abs(r.y) + pair_abs(r.inner * s->inner_x) + pair_abs(r.diagonal * s->x) + pair_abs(r.outer * x);
+    s->norm = larger(s->norm, norm);
+    s->row_error = larger(s->row_error, pair_abs(residual) / (terms + FLUSHED_TERMS * (1 + norm)));
     s->nan_flag += 0 * residual;
     s->inner_x = s->x;
     s->x = x;
@@ -122,4 +127,5 @@ void QS_KERNEL(qs_hessenberg_solve_both_ends)(const generators *m, shifted_syste
     system->x_size = qs_larger(s.x_size[0], s.x_size[1]);
     system->residual = qs_larger(s.residual[0], s.residual[1]) + s.nan_flag[0] + s.nan_flag[1];
     system->norm = qs_larger(s.norm[0], s.norm[1]);
+    system->row_error = qs_larger(s.row_error[0], s.row_error[1]);
 }

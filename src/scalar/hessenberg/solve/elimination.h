@@ -3,6 +3,7 @@
 #ifndef QS_HESSENBERG_ELIMINATION_H
 #define QS_HESSENBERG_ELIMINATION_H
 
+#include "block/matrix/scaling.h"
 #include "core/lanes.h"
 #include "scalar/hessenberg/generators.h"
 
@@ -12,9 +13,30 @@ typedef struct {
     const scalar *y;
     scalar *x;
     double y_size, x_size;
-    double residual; /* NaN if x or y is not finite */
-    double norm;     /* a lower bound on that of H - shift I, from its three middle diagonals */
+    double residual;  /* NaN if x or y is not finite */
+    double norm;      /* a lower bound on that of H - shift I, from its three middle diagonals */
+    double row_error; /* the largest residual of a row, over the magnitudes of its terms */
 } shifted_system;
+
+/* Added to the terms of a row, times 1 + its norm: what flushing subnormals loses is a rounding error of
+ * this. */
+#define FLUSHED_TERMS 0x1p-960
+
+/* Whether each row and column of H - shift I has an entry in the three middle diagonals that is not far below
+ * `largest`, the largest entry of H. */
+static inline bool shifted_is_equilibrated(generators m, scalar shift, double largest) {
+    const double size = QS_ALIKE * largest;
+    for (int64_t k = 0; k < m.n; k++) {
+        if (magnitude(m.d[k] - shift) >= size)
+            continue;
+        const bool first = k == 0, last = k == m.n - 1;
+        const double left = first ? 0 : magnitude(m.s[k - 1]), below = last ? 0 : magnitude(m.s[k]);
+        if ((left < size && (last || magnitude(row_times_h(g_at(m, k), m, k + 1)) < size)) ||
+            (below < size && (first || magnitude(row_times_h(g_at(m, k - 1), m, k)) < size)))
+            return false;
+    }
+    return true;
+}
 
 /* Scalars of aligned workspace for this many systems at once: 1 or QS_MAX_LANES. */
 static inline int64_t elimination_workspace(generators m, int64_t systems) {
@@ -35,10 +57,6 @@ QS_DECLARE_KERNEL(void, TYPED(qs_hessenberg_solve_lanes),
 QS_DECLARE_KERNEL(void, qs_hessenberg_solve_both_ends,
                   (const generators *m, shifted_system *system, double *work));
 #endif
-
-/* The sizes for the x that is there, and y - (H - shift I) x. `states` has 2r scalars. */
-QS_DECLARE_KERNEL(void, TYPED(qs_hessenberg_residual),
-                  (const generators *m, shifted_system *system, scalar *residual, scalar *states));
 
 /* The n pivots, negated where rows change places, so that their product is the determinant. Returns their
  * smallest magnitude up to the first zero, or NaN if one before that has overflowed. */

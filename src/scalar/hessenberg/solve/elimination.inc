@@ -18,11 +18,11 @@ typedef struct {
     number *states;  /* 2r */
     number *u;       /* for each row of U: its entry beside the diagonal, and its state */
     number *z;       /* the right-hand side for U */
-    number *outputs; /* the pivots or the residual, where those are wanted */
+    number *outputs; /* the pivots, where those are wanted */
 } sweep;
 
 typedef struct {
-    real y, x, residual, norm;
+    real y, x, residual, norm, row_error;
 } sizes;
 
 /* Entry j of state b_k, or of b_k state if `on_column`. */
@@ -81,51 +81,51 @@ QS_INLINE void eliminate(sweep e, bool pivots_only) {
 }
 
 /* Adds a row's residual and sizes. `nan_flag` stays zero while every residual is finite. */
-QS_INLINE void note_row(sizes *total, real *nan_flag, number x, number residual, real norm) {
+QS_INLINE void note_row(sizes *total, real *nan_flag, number x, number residual, real norm, real terms) {
     total->x = larger(total->x, size_of(x));
     total->residual = larger(total->residual, size_of(residual));
     total->norm = larger(total->norm, norm);
+    total->row_error = larger(total->row_error, size_of(residual) / (terms + FLUSHED_TERMS * (1 + norm)));
     *nan_flag += zero_if_finite(residual);
 }
 
-/* With `given`, x is read from z and the residual is stored. The residual of row k + 1 is complete only when
- * x_k is known; until then it is `open`. */
-QS_INLINE sizes substitute(sweep e, bool given) {
+/* The residual of row k + 1 is complete only when x_k is known; until then it is `open`. The terms beyond the
+ * diagonal count as one, so the error of a row errs on the high side. */
+QS_INLINE sizes substitute(sweep e) {
     const generators m = e.m;
     const int64_t r = m.r, last = m.n - 1;
     number *f = e.states, *b_f = e.states + r;
     const number y_last = load_y(&e.vectors, last), d_last = minus(all(m.d[last]), e.shift);
     number below = e.z[last], open = minus(y_last, product(d_last, below));
-    real open_norm = size_of(d_last), nan_flag = {0};
+    real open_norm = size_of(d_last), open_terms = size_of(y_last) + open_norm * size_of(below),
+         nan_flag = {0};
     sizes total = {.y = size_of(y_last)};
     store_x(&e.vectors, last, below);
     for (int64_t k = last - 1; k >= 0; k--) {
         const bool has_beyond = k + 1 < last;
         number x = e.z[k];
         for (int64_t i = 0; i < r; i++) {
-            if (has_beyond && !given)
+            if (has_beyond)
                 x = minus(x, product(e.u[k * (r + 1) + 1 + i], f[i]));
             b_f[i] = has_beyond ? through_transition(m, k + 1, f, i, true) : all(0);
         }
-        if (!given)
-            x = minus(x, product(e.u[k * (r + 1)], below));
+        x = minus(x, product(e.u[k * (r + 1)], below));
         store_x(&e.vectors, k, x);
         for (int64_t i = 0; i < r; i++)
             f[i] = plus(b_f[i], product(all(h_at(m, k + 1)[i]), below));
 
         const number residual = minus(open, product(all(m.s[k]), x));
-        note_row(&total, &nan_flag, below, residual, open_norm + magnitude(m.s[k]));
-        if (given)
-            e.outputs[k + 1] = residual;
+        note_row(&total, &nan_flag, below, residual, open_norm + magnitude(m.s[k]),
+                 open_terms + magnitude(m.s[k]) * size_of(x));
         const number y = load_y(&e.vectors, k), d = minus(all(m.d[k]), e.shift);
-        open = minus(minus(y, dot(r, f, g_at(m, k))), product(d, x));
+        const number upper = dot(r, f, g_at(m, k));
+        open = minus(minus(y, upper), product(d, x));
+        open_terms = size_of(y) + size_of(upper) + size_of(d) * size_of(x);
         open_norm = size_of(d) + magnitude(row_times_h(g_at(m, k), m, k + 1));
         total.y = larger(total.y, size_of(y));
         below = x;
     }
-    note_row(&total, &nan_flag, below, open, open_norm);
-    if (given)
-        e.outputs[0] = open;
+    note_row(&total, &nan_flag, below, open, open_norm, open_terms);
     total.residual += nan_flag;
     return total;
 }
@@ -137,7 +137,7 @@ QS_INLINE sizes solve_order(sweep e, int64_t r) {
     e.m.step = 1;
     e.states = states;
     eliminate(e, false);
-    return substitute(e, false);
+    return substitute(e);
 }
 
 QS_INLINE sizes solve(sweep e) {
@@ -146,5 +146,5 @@ QS_INLINE sizes solve(sweep e) {
     if (e.m.r == 2)
         return solve_order(e, 2);
     eliminate(e, false);
-    return substitute(e, false);
+    return substitute(e);
 }

@@ -103,6 +103,7 @@ static void solve_register(const generators *m, int64_t count, shifted_system *s
         systems[i].x_size = found.x[i];
         systems[i].residual = found.residual[i];
         systems[i].norm = found.norm[i];
+        systems[i].row_error = found.row_error[i];
     }
 }
 

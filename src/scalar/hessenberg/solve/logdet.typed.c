@@ -1,4 +1,5 @@
-/* The determinant of H - sigma I, as the product of the pivots. */
+/* The determinant of H - sigma I, as the product of the pivots. Rows or columns that differ in size would
+ * mislead the pivoting, so such a matrix goes to the scaled determinant of block matrices. */
 #include "block/factor/factor.h"
 #include "scalar/hessenberg/handle.h"
 #include "scalar/hessenberg/solve/elimination.h"
@@ -35,10 +36,29 @@ static double best_pivots(const qsep_hessenberg *matrix, scalar shift, scalar *p
     return smallest;
 }
 
+/* A shift near an eigenvalue is no failure here. */
+static qsep_status scaled_logdet(const qsep_hessenberg *matrix, scalar shift, scalar *sign, double *log_abs,
+                                 qsep_error *error) {
+    qsep_matrix *shifted;
+    qsep_error detail;
+    QS_TRY(qs_hessenberg_shifted(matrix, shift, &shifted, error));
+    const qsep_status status = TYPED(qsep_matrix_logdet)(shifted, sign, log_abs, NULL, &detail);
+    qsep_matrix_free(shifted);
+    if (status == QSEP_OK || status == QSEP_ILL_CONDITIONED)
+        return QSEP_OK;
+    if (error)
+        *error = detail;
+    return status;
+}
+
 static qsep_status logdet(const qsep_hessenberg *matrix, scalar shift, scalar *sign, double *log_abs,
                           qsep_error *error) {
     const int64_t n = matrix->given.n;
     QS_TRY(check_shift(shift, error));
+    if (!shifted_is_equilibrated(generators_of(&matrix->working),
+                                 times_power_of_two(shift, -matrix->block->exponent),
+                                 qs_working(matrix->block)->largest_entry))
+        return scaled_logdet(matrix, shift, sign, log_abs, error);
     scalar *pivots = qs_alloc(n + 2 * matrix->given.order, sizeof *pivots);
     if (!pivots)
         return qs_no_memory(error);

@@ -56,18 +56,10 @@ QS_INLINE sweep sweep_of(const generators *m, const shifted_system *system, scal
     return (sweep){system->shift, *m, {system->y, system->x}, states, states + 2 * m->r, system->x, outputs};
 }
 
-static void set_sizes(shifted_system *system, sizes found) {
-    *system =
-        (shifted_system){system->shift, system->y, system->x, found.y, found.x, found.residual, found.norm};
-}
-
 void QS_KERNEL(TYPED(qs_hessenberg_solve_one))(const generators *m, shifted_system *system, scalar *work) {
-    set_sizes(system, solve(sweep_of(m, system, work, NULL)));
-}
-
-void QS_KERNEL(TYPED(qs_hessenberg_residual))(const generators *m, shifted_system *system, scalar *residual,
-                                              scalar *states) {
-    set_sizes(system, substitute(sweep_of(m, system, states, residual), true));
+    const sizes found = solve(sweep_of(m, system, work, NULL));
+    *system = (shifted_system){system->shift, system->y,      system->x,  found.y,
+                               found.x,       found.residual, found.norm, found.row_error};
 }
 
 double QS_KERNEL(TYPED(qs_hessenberg_pivots))(const generators *m, scalar shift, scalar *pivots,

@@ -2,9 +2,9 @@
  *
  *     |y - (H - sigma I) x| / (|H - sigma I| |x| + |y|)
  *
- * is within the tolerance. Each system is first solved as it stands. One whose answer is out of range or
- * fails is solved again alone, scaled and refined. No factors are kept: a refinement step eliminates anew. */
-#include "block/matrix/sweep.h"
+ * is within the tolerance, and so is the same quotient row by row, which no scaling changes. Each system is
+ * first solved as it stands. One whose answer fails, is out of range, or seems large only because the rows or
+ * columns differ in size, goes to the solver of block matrices, which scales and refines. */
 #include "block/solve/check.h"
 #include "scalar/hessenberg/handle.h"
 #include "scalar/hessenberg/solve/elimination.h"
@@ -13,123 +13,104 @@
 #include <string.h>
 
 enum {
-    FEWEST_IN_LANES = 3,    /* a sweep in lanes costs about as much as two single ones */
-    MOST_REFINEMENTS = 5,   /* as in LAPACK's gerfs */
-    SMALL_Y_EXPONENT = -850 /* leaves x most of the range, and the residual clear of underflow */
+    FEWEST_IN_LANES = 3, /* a sweep in lanes costs about as much as two single ones */
+    ROW_SLACK =
+        256 /* among rows of one size, some have terms that happen to be this much below their neighbours' */
 };
 
 /* Between this size of y and its reciprocal, a first attempt loses nothing to flushed subnormals. */
 static const double smallest_unscaled_y = 0x1p-300;
 
 typedef struct {
+    const qsep_hessenberg *matrix;
     const qsep_matrix *working;
     generators m; /* of `working`, which is 2^-exponent times the caller's matrix */
     int exponent;
-    double off_diagonal; /* a lower bound on the norm of that part of `working`, or zero until it is needed */
     scalar *work;
-    scalar *spare; /* 3n, once a system is solved again */
+    scalar *spare; /* n, once a system is solved again */
 } solver;
 
 typedef struct {
     qsep_status status;
-    int64_t refinements;
-    double backward_error, rcond;
+    qsep_solve_report report;
 } outcome;
 
 static outcome check(const solver *s, const shifted_system *system) {
-    const double norm =
-        qs_larger(qs_larger(system->norm, s->off_diagonal), s->working->magnitude - modulus(system->shift));
+    outcome v = {QSEP_OK, qs_solve_report(QSEP_SOLVE_LU)};
     if (!isfinite(system->residual))
-        return (outcome){QSEP_OUT_OF_RANGE, 0, 0, -1};
-    if (system->y_size == 0)
-        return (outcome){QSEP_OK, 0, 0, -1};
-    const double unit = qs_larger(system->x_size, 1), y = system->y_size / unit, x = system->x_size / unit;
-    const double backward = (QS_COMPLEX ? M_SQRT2 : 1) * (system->residual / unit) / (norm * x + y);
-    const double rcond = y / (norm * x);
-    if (!(backward <= qs_solve_tolerance(s->m.n)))
-        return (outcome){QSEP_INACCURATE, 0, backward, -1};
-    return rcond < 2 * QS_ROUNDOFF ? (outcome){QSEP_ILL_CONDITIONED, 0, backward, rcond}
-                                   : (outcome){QSEP_OK, 0, backward, -1};
-}
-
-static bool has_solution(outcome v) {
-    return v.status == QSEP_OK || v.status == QSEP_ILL_CONDITIONED || v.status == QSEP_INACCURATE;
-}
-
-static void scale_vector(int64_t n, const scalar *from, int exponent, scalar *to) {
-    for (int64_t k = 0; k < n; k++)
-        to[k] = times_power_of_two(from[k], exponent);
-}
-
-/* Multiplies x, of this size, by 2^exponent. */
-static outcome scale_solution(int64_t n, scalar *x, double size, int exponent, outcome v) {
-    if (exponent != 0)
-        scale_vector(n, x, exponent, x);
-    if (size > 0 && !isnormal(ldexp(size, exponent)))
         v.status = QSEP_OUT_OF_RANGE;
+    if (v.status != QSEP_OK || system->y_size == 0)
+        return v;
+    const double norm = qs_larger(system->norm, s->working->magnitude - modulus(system->shift));
+    const double unit = qs_larger(system->x_size, 1), y = system->y_size / unit, x = system->x_size / unit;
+    const double to_modulus = QS_COMPLEX ? M_SQRT2 : 1, rcond = y / (norm * x);
+    v.report.backward_error = to_modulus * (system->residual / unit) / (norm * x + y);
+    v.report.row_error = to_modulus * system->row_error;
+    if (!(v.report.backward_error <= qs_solve_tolerance(s->m.n))) {
+        v.status = QSEP_INACCURATE;
+    } else if (rcond < DBL_EPSILON) {
+        v.status = QSEP_ILL_CONDITIONED;
+        v.report.rcond = v.report.scaled_rcond = rcond;
+    }
     return v;
 }
 
-/* Keeps a step only if it lowers the backward error. */
-static outcome refine(const solver *s, shifted_system *system) {
-    const int64_t n = s->m.n;
-    scalar *residual = s->spare + n, *better = s->spare + 2 * n;
-    QS_DISPATCH(TYPED(qs_hessenberg_residual))(&s->m, system, residual, s->work);
-    outcome best = check(s, system);
-    while (best.status == QSEP_INACCURATE && best.refinements < MOST_REFINEMENTS) {
-        shifted_system trial = {.shift = system->shift, .y = residual, .x = better};
-        QS_DISPATCH(TYPED(qs_hessenberg_solve_one))(&s->m, &trial, s->work);
-        for (int64_t k = 0; k < n; k++)
-            better[k] += system->x[k];
-        trial.y = system->y;
-        QS_DISPATCH(TYPED(qs_hessenberg_residual))(&s->m, &trial, residual, s->work);
-        const outcome next = check(s, &trial);
-        if (!has_solution(next) || next.backward_error >= best.backward_error)
-            break;
-        memcpy(system->x, better, (size_t)n * sizeof *better);
-        system->x_size = trial.x_size;
-        best = (outcome){next.status, best.refinements + 1, next.backward_error, next.rcond};
-    }
-    return best;
+static bool is_equilibrated(const solver *s, scalar shift) {
+    return shifted_is_equilibrated(s->m, shift, s->working->largest_entry);
 }
 
-/* Solves with 2^exponent y for the right-hand side, and scales the answer back. */
-static outcome solve_scaled(const solver *s, shifted_system system, int exponent) {
-    scale_vector(s->m.n, system.y, exponent, s->spare);
-    system.y = s->spare;
-    const qs_fpmode exact = qs_fpmode_flush();
-    QS_DISPATCH(TYPED(qs_hessenberg_solve_one))(&s->m, &system, s->work);
-    outcome v = refine(s, &system);
-    if (!has_solution(v) &&
-        QS_DISPATCH(TYPED(qs_hessenberg_pivots))(&s->m, system.shift, s->spare, s->work) == 0)
-        v.status = QSEP_SINGULAR;
-    qs_fpmode_set(exact);
-    return has_solution(v) ? scale_solution(s->m.n, system.x, system.x_size, -exponent - s->exponent, v) : v;
+/* Whether a first attempt that passed in norm needs no second. A row that only the shift makes small is a
+ * sign of an eigenvalue, not of its units. A working copy may have lost the smallest rows. */
+static bool is_final(const solver *s, const shifted_system *system, outcome v) {
+    if (!(system->y_size > smallest_unscaled_y && system->y_size < 1 / smallest_unscaled_y))
+        return false;
+    const double excess = v.report.row_error / qs_solve_tolerance(s->m.n);
+    if (v.status == QSEP_ILL_CONDITIONED)
+        return is_equilibrated(s, system->shift) || (excess <= 1 && is_equilibrated(s, 0));
+    return (excess <= 1 && s->working == s->matrix->block) ||
+           (excess <= ROW_SLACK && is_equilibrated(s, system->shift));
 }
 
-/* x = -y / shift, where `exponent` brings y near 1. */
-static outcome divide_by_shift(int64_t n, scalar shift, const shifted_system *system, int exponent) {
+/* Takes x to the caller's scale, if it is in range there. */
+static bool restore_scale(const solver *s, const shifted_system *system) {
+    if (!isnormal(ldexp(system->x_size, -s->exponent)))
+        return false;
+    for (int64_t k = 0; s->exponent != 0 && k < s->m.n; k++)
+        system->x[k] = times_power_of_two(system->x[k], -s->exponent);
+    return true;
+}
+
+/* x = -y / shift */
+static outcome divide_by_shift(int64_t n, scalar shift, const shifted_system *system) {
+    outcome v = {QSEP_SINGULAR, qs_solve_report(QSEP_SOLVE_LU)};
     if (shift == 0)
-        return (outcome){QSEP_SINGULAR, 0, 0, -1};
-    const int shift_exponent = ilogb(magnitude(shift));
-    const scalar divisor = -times_power_of_two(shift, -shift_exponent);
+        return v;
     for (int64_t k = 0; k < n; k++)
-        system->x[k] = times_power_of_two(system->y[k], exponent) / divisor;
-    return scale_solution(n, system->x, largest_magnitude(n, system->x), -exponent - shift_exponent,
-                          (outcome){QSEP_OK, 0, SCALAR_PARTS * QS_ROUNDOFF, -1});
+        system->x[k] = -system->y[k] / shift;
+    const bool in_range = isnormal(largest_magnitude(n, system->x)) || largest_magnitude(n, system->y) == 0;
+    v.status = in_range ? QSEP_OK : QSEP_OUT_OF_RANGE;
+    v.report.backward_error = v.report.row_error = SCALAR_PARTS * QS_ROUNDOFF;
+    return v;
 }
 
-static qsep_status prepare_second_attempts(solver *s, qsep_error *error) {
-    s->spare = qs_alloc(3 * s->m.n, sizeof *s->spare);
-    if (!s->spare)
+/* Leaves its answer in s->spare. A numerical failure goes to the outcome. */
+static qsep_status solve_again(solver *s, scalar shift, const scalar *y, outcome *v, qsep_error *error) {
+    const int64_t n = s->m.n;
+    if (!s->spare && !(s->spare = qs_alloc(n, sizeof *s->spare)))
         return qs_no_memory(error);
-    double norm;
-    const qs_fpmode exact = qs_fpmode_flush();
-    const qsep_status status = TYPED(qs_norm_estimate)(s->working, QSEP_ADJOINT, &norm, error);
-    qs_fpmode_set(exact);
-    if (status == QSEP_OK)
-        s->off_diagonal = norm - (QS_COMPLEX ? M_SQRT2 : 1) * largest_magnitude(s->m.n, s->m.d);
-    return status;
+    qsep_matrix *shifted = NULL;
+    qsep_error detail;
+    v->report = (qsep_solve_report)QSEP_INIT(qsep_solve_report);
+    v->status = qs_hessenberg_shifted(s->matrix, shift, &shifted, &detail);
+    if (v->status == QSEP_OK)
+        v->status =
+            TYPED(qsep_solve)(shifted, QSEP_NO_TRANSPOSE, 1, y, n, NULL, s->spare, n, &v->report, &detail);
+    qsep_matrix_free(shifted);
+    if (v->status == QSEP_OK || qsep_status_is_numerical(v->status))
+        return QSEP_OK;
+    if (error)
+        *error = detail;
+    return v->status;
 }
 
 /* Checks the first attempt at column j, whose shift on the caller's scale is `shift`, and mends it if need
@@ -137,29 +118,36 @@ static qsep_status prepare_second_attempts(solver *s, qsep_error *error) {
 static qsep_status finish(solver *s, int64_t j, scalar shift, const shifted_system *system, outcome *v,
                           qsep_error *error) {
     const int64_t n = s->m.n;
-    const bool swamped = shift_swamps_matrix(system->shift, s->working->magnitude);
     *v = check(s, system);
-    if (!swamped && (v->status == QSEP_OK || v->status == QSEP_ILL_CONDITIONED) &&
-        system->y_size > smallest_unscaled_y && system->y_size < 1 / smallest_unscaled_y) {
-        *v = scale_solution(n, system->x, system->x_size, -s->exponent, *v);
+    const bool passed =
+        (v->status == QSEP_OK || v->status == QSEP_ILL_CONDITIONED) && restore_scale(s, system);
+    if (passed && is_final(s, system, *v))
         return QSEP_OK;
-    }
     for (int64_t k = 0; k < n; k++)
         if (!is_finite(system->y[k]))
             return qs_fail_at(
                 error, QSEP_NOT_FINITE, "y", qs_at_entry(k, j),
                 "y has NaN or infinity at row %" PRId64 ", column %" PRId64 " (counting from 0)", k, j);
-    const double y_size = largest_magnitude(n, system->y);
-    const int exponent = y_size > 0 ? -ilogb(y_size) : 0;
-    if (swamped) {
-        *v = divide_by_shift(n, shift, system, exponent);
+    if (shift_swamps_matrix(system->shift, s->working->magnitude)) {
+        *v = divide_by_shift(n, shift, system);
         return QSEP_OK;
     }
-    if (!s->spare)
-        QS_TRY(prepare_second_attempts(s, error));
-    *v = solve_scaled(s, *system, exponent);
-    if (v->status == QSEP_OUT_OF_RANGE) /* x may have overflowed only on this scale */
-        *v = solve_scaled(s, *system, exponent + SMALL_Y_EXPONENT);
+    if (v->status == QSEP_OK && largest_magnitude(n, system->y) == 0)
+        return QSEP_OK;
+    outcome again;
+    QS_TRY(solve_again(s, shift, system->y, &again, error));
+    if (qs_has_output(again.status)) {
+        memcpy(system->x, s->spare, (size_t)n * sizeof *s->spare);
+    } else if (passed) { /* singular or out of range only there: inverse iteration can use the first x */
+        v->status = QSEP_ILL_CONDITIONED;
+        v->report.scaled_rcond = 0;
+        return QSEP_OK;
+    }
+    /* Rotations round where elimination may be exact. */
+    if (again.status == QSEP_ILL_CONDITIONED && v->status == QSEP_OUT_OF_RANGE &&
+        QS_DISPATCH(TYPED(qs_hessenberg_pivots))(&s->m, system->shift, s->spare, s->work) == 0)
+        again.status = QSEP_SINGULAR;
+    *v = again;
     return QSEP_OK;
 }
 
@@ -195,18 +183,26 @@ static const struct {
 
 static int rank_of(qsep_status status) {
     int rank = 0;
-    while (statuses[rank].status != status)
+    while (statuses[rank].status != status && statuses[rank].status != QSEP_OUT_OF_RANGE)
         rank++;
     return rank;
 }
 
+/* The smaller of two reciprocal condition numbers, either of which may be unknown. */
+static double lesser_rcond(double a, double b) {
+    return a < 0 || (b >= 0 && b < a) ? b : a;
+}
+
 static void add_to_report(outcome v, qsep_solve_report *report) {
-    if (!has_solution(v))
+    if (!qs_has_output(v.status))
         return;
-    report->refinements = qs_max(report->refinements, v.refinements);
-    report->backward_error = qs_larger(report->backward_error, v.backward_error);
-    if (v.rcond >= 0 && (report->rcond < 0 || v.rcond < report->rcond))
-        report->rcond = v.rcond;
+    if (v.report.method == QSEP_SOLVE_STABLE)
+        report->method = QSEP_SOLVE_STABLE;
+    report->refinements = qs_max(report->refinements, v.report.refinements);
+    report->backward_error = qs_larger(report->backward_error, v.report.backward_error);
+    report->row_error = qs_larger(report->row_error, v.report.row_error);
+    report->rcond = lesser_rcond(report->rcond, v.report.rcond);
+    report->scaled_rcond = lesser_rcond(report->scaled_rcond, v.report.scaled_rcond);
 }
 
 static qsep_status solve_all(solver *s, const scalar *shifts, view y, view x, qsep_solve_report *report,
@@ -249,7 +245,8 @@ static qsep_status solve(const qsep_hessenberg *matrix, const scalar *shifts, vi
         return qs_invalid(error, "x", "x and y must not overlap");
     qsep_hessenberg *copy;
     QS_TRY(TYPED(qs_hessenberg_typed)(&matrix, &copy, error));
-    solver s = {.working = qs_working(matrix->block),
+    solver s = {.matrix = matrix,
+                .working = qs_working(matrix->block),
                 .m = generators_of(&matrix->working),
                 .exponent = matrix->block->exponent};
     s.work =
@@ -271,7 +268,7 @@ qsep_status TYPED(qsep_hessenberg_solve)(const qsep_hessenberg *matrix, int64_t 
     QS_TRY(qs_check_array("y", n, count, y, ldy == 0 ? n : ldy, error));
     QS_TRY(qs_check_array("x", n, count, x, ldx, error));
     QS_TRY(qs_struct_check("report", report, error));
-    qsep_solve_report own = {.struct_size = sizeof own, .method = QSEP_SOLVE_LU, .rcond = -1};
+    qsep_solve_report own = qs_solve_report(QSEP_SOLVE_LU);
     const qs_fpmode mode = qs_fpmode_exact();
     const qsep_status status =
         solve(matrix, shifts, view_strided(y, n, count, ldy), view_strided(x, n, count, ldx), &own, error);
