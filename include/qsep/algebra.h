@@ -37,7 +37,7 @@ QSEP_API qsep_status qsep_matrix_adjoint(const qsep_matrix *matrix, qsep_matrix 
  * relative error is of the order of the roundoff times the condition number, as a residual on random vectors
  * has shown. A Hermitian result may mirror one triangle of the inverse that was checked; its own residual can
  * then be larger by the condition number. QSEP_SINGULAR, QSEP_ILL_CONDITIONED (a condition number above 2^52)
- * and QSEP_INACCURATE give no matrix. */
+ * and QSEP_INACCURATE give no matrix. Errors and conditions are those after scaling the rows and columns. */
 QSEP_API qsep_status qsep_matrix_inverse(const qsep_matrix *matrix, qsep_matrix **result, qsep_error *error);
 
 /* The same matrix with minimal orders: singular values of its off-diagonal parts below tolerance * |A| are

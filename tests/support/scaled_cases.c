@@ -25,8 +25,10 @@ static bool in_pattern(family kind, int i, int j) {
 }
 
 static qsep_matrix *from_entries(family kind, const scaled_case *s) {
-    int64_t *rows = scratch((int64_t)N * N, sizeof *rows), *columns = scratch((int64_t)N * N, sizeof *columns), count = 0;
-    qsep_complex *values = scratch((int64_t)N * N, sizeof *values), *lists = scratch((int64_t)3 * N * 4, sizeof *lists);
+    int64_t *rows = scratch((int64_t)N * N, sizeof *rows),
+            *columns = scratch((int64_t)N * N, sizeof *columns), count = 0;
+    qsep_complex *values = scratch((int64_t)N * N, sizeof *values),
+                 *lists = scratch((int64_t)3 * N * 4, sizeof *lists);
     for (int j = 0; j < N; j++)
         for (int i = 0; i < N; i++)
             if (in_pattern(kind, i, j)) {

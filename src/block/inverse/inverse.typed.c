@@ -58,6 +58,9 @@ static qsep_status check_inverse(const qsep_matrix *matrix, double margin, inver
     double residual = 0, norm = 0;
     qsep_matrix **inverse = &job->inverse;
     QS_TRY(qs_matrix_seal(inverse, QSEP_ILL_CONDITIONED, error));
+    /* States that cancel must not fail a definite inverse: the second method may not keep it definite. */
+    if (job->method == QSEP_SOLVE_CHOLESKY)
+        QS_TRY(TYPED(qs_normalise_result)(inverse, error));
     QS_TRY(qs_check_start(&check, matrix, QSEP_NO_TRANSPOSE, NULL, NULL, error));
     QS_TRY(probe(&check, *inverse, &residual, error));
     job->condition = check.norm * check.gain;
@@ -183,7 +186,8 @@ static qsep_status check_drift(const qsep_matrix *matrix, const inverse_job *job
 
 static qsep_status whole_inverse(const qsep_matrix *matrix, inverse_job *job, qsep_error *error) {
     QS_TRY(TYPED(qs_checked_inverse)(matrix, job, error));
-    QS_TRY(TYPED(qs_normalise_result)(&job->inverse, error));
+    if (job->method != QSEP_SOLVE_CHOLESKY)
+        QS_TRY(TYPED(qs_normalise_result)(&job->inverse, error));
     return job->scaling.fitted ? check_drift(matrix, job, error) : QSEP_OK;
 }
 
