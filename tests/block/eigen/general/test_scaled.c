@@ -79,7 +79,7 @@ Test(scaled, a_similarity_costs_no_accuracy) {
         const qsep_type type = i % 3 ? QSEP_REAL : QSEP_COMPLEX;
         qsep_complex *b = random_diagonals(type, N, patterns[i / KINDS_OF_UNITS]);
         if (i % 5 == 4)
-            b[N - 1] = b[(N - 1) * N] = 1;
+            b[N - 1] = b[(int64_t)(N - 1) * N] = 1;
         check_every_method(sparse(type, N, similar(N, b, units(i % KINDS_OF_UNITS, N))),
                            dense_eigenvalues(N, b), 1e-11);
     }
