@@ -7,6 +7,8 @@
  * the method of La Porte and Vignes). If that is large too, a more robust factorization is tried in the same
  * way. */
 #include "block/factor/band/method.h"
+#include "block/matrix/diagonals.h"
+#include "block/solve/band_determinant.h"
 #include "block/solve/check.h"
 #include "core/fpmode.h"
 
@@ -16,8 +18,12 @@
  */
 #define ACCURATE_PIVOT 0x1p-37
 
-/* Any number with a full mantissa, near 1 so that its logarithm adds little rounding. */
-#define MULTIPLE 0.9
+/* Any numbers with a full mantissa, near 1 so that their logarithms add little rounding. */
+static const double multiples[] = {0.9, 1.1, 0.7};
+
+/* Results without a digit agree to a digit or two by chance now and then. An estimate above this is confirmed
+ * by the other multiples. */
+#define BEYOND_CHANCE 0x1p-12
 
 /* The difference of two errors is this many times smaller than their usual size about once in as many
  * matrices. */
@@ -26,13 +32,18 @@
 /* Up to this size the last resort, pivoted LU of the dense matrix, takes well under a second and 100 MB. */
 enum { DENSE_ROWS = 2500 };
 
+/* About as long does elimination in a band take with this many operations. */
+#define BAND_OPERATIONS 0x1p30
+
 typedef struct {
     qsep_complex sign;
     double log_abs, error;
     bool eliminated; /* and not rotated */
 } logdet;
 
-/* The result of one factorization, with the bound on its error. */
+/* A way to the determinant, which gives a bound on its error or infinity. */
+typedef qsep_status way(const qsep_matrix *matrix, logdet *found, qsep_error *error);
+
 static qsep_status factor_once(const qsep_matrix *matrix, qsep_solve_method method, logdet *found,
                                qsep_error *error) {
     qsep_factor factor = {.requested = method};
@@ -48,30 +59,79 @@ static qsep_status factor_once(const qsep_matrix *matrix, qsep_solve_method meth
     return status;
 }
 
+static qsep_status by_default(const qsep_matrix *matrix, logdet *found, qsep_error *error) {
+    return factor_once(matrix, QSEP_SOLVE_AUTO, found, error);
+}
+
+static qsep_status by_lu(const qsep_matrix *matrix, logdet *found, qsep_error *error) {
+    return factor_once(matrix, QSEP_SOLVE_LU, found, error);
+}
+
+static qsep_status by_stable(const qsep_matrix *matrix, logdet *found, qsep_error *error) {
+    return factor_once(matrix, QSEP_SOLVE_STABLE, found, error);
+}
+
+static qsep_status by_band(const qsep_matrix *matrix, logdet *found, qsep_error *error) {
+    int64_t kl, ku;
+    QS_TRY(QS_BY_TYPE(matrix->type, qs_bandwidths)(matrix, &kl, &ku, error));
+    qs_scaling scaling;
+    qsep_matrix *scaled = NULL;
+    qs_determinant determinant = {0};
+    int exponent = 0;
+    qsep_status status = qs_fit_scaling(matrix, QS_WIDEST_SPREAD, &scaling, error);
+    if (status == QSEP_OK)
+        status = qs_matrix_rescale(matrix, scaling, &scaled, &exponent, error);
+    const qs_fpmode mode = qs_fpmode_flush();
+    if (status == QSEP_OK)
+        status = QS_BY_TYPE(matrix->type, qs_band_determinant)(scaled, kl, ku, &determinant, error);
+    qs_fpmode_set(mode);
+    for (int64_t i = 0; i < matrix->size && status == QSEP_OK; i++)
+        determinant.exponent += exponent - scaling.rows[i] - scaling.columns[i];
+    const double size = cabs(determinant.mantissa);
+    *found = (logdet){size > 0 ? determinant.mantissa / size : 0, qs_determinant_log(determinant, 0),
+                      INFINITY, true};
+    qsep_matrix_free(scaled);
+    qs_scaling_free(&scaling);
+    return status;
+}
+
 static double accurate(const qsep_matrix *matrix) {
     return ACCURATE_PIVOT * (double)matrix->size;
 }
 
-/* Replaces `best` if this method does better. An exact zero counts as an error of 1. */
-static qsep_status try_method(const qsep_matrix *matrix, qsep_solve_method method, logdet *best,
-                              qsep_error *error) {
-    logdet found, again;
-    QS_TRY(factor_once(matrix, method, &found, error));
-    if (found.sign == 0) {
-        found.error = 1;
-    } else if (found.error > accurate(matrix)) {
+/* Lowers the error of a result to what the multiples show. */
+static qsep_status measure_error(const qsep_matrix *matrix, way *method, logdet *found, qsep_error *error) {
+    const double n = (double)matrix->size;
+    double estimate = 0;
+    for (size_t i = 0; i < sizeof multiples / sizeof *multiples; i++) {
         qsep_matrix *multiple;
-        QS_TRY(qsep_matrix_scale(matrix, MULTIPLE, &multiple, error));
-        const qsep_status status = factor_once(multiple, method, &again, error);
+        logdet again;
+        QS_TRY(qsep_matrix_scale(matrix, multiples[i], &multiple, error));
+        const qsep_status status = method(multiple, &again, error);
         qsep_matrix_free(multiple);
         QS_TRY(status);
-        const double n = (double)matrix->size;
         const double difference =
-            fabs(again.log_abs - n * log(MULTIPLE) - found.log_abs) + cabs(again.sign - found.sign);
-        found.error = fmin(found.error, CHANCE_AGREEMENT * difference + n * QS_REFINED);
+            fabs(again.log_abs - n * log(multiples[i]) - found->log_abs) + cabs(again.sign - found->sign);
+        estimate = qs_larger(estimate, CHANCE_AGREEMENT * difference + n * QS_REFINED);
+        if (estimate < BEYOND_CHANCE || estimate >= 1)
+            break;
     }
-    /* Among results without a digit, the later method is the more robust. */
-    if (found.error <= best->error || best->error >= 1)
+    found->error = fmin(found->error, estimate);
+    return QSEP_OK;
+}
+
+/* Replaces `best` if this method does better. An exact zero counts as an error of 1. */
+static qsep_status try_method(const qsep_matrix *matrix, way *method, logdet *best, qsep_error *error) {
+    logdet found;
+    QS_TRY(method(matrix, &found, error));
+    if (found.sign == 0)
+        found.error = 1;
+    else if (found.error > accurate(matrix))
+        QS_TRY(measure_error(matrix, method, &found, error));
+    /* Among results without a digit, the later method is the more robust, but a zero of elimination stands.
+     */
+    const bool exact_zero = best->sign == 0 && best->eliminated;
+    if (found.error <= best->error || (best->error >= 1 && !exact_zero))
         *best = found;
     return QSEP_OK;
 }
@@ -86,21 +146,38 @@ static qsep_status try_dense(const qsep_matrix *matrix, logdet *best, qsep_error
     qsep_status status = matrix->type == QSEP_REAL ? qsep_matrix_to_dense_d(matrix, entries, n, error)
                                                    : qsep_matrix_to_dense_z(matrix, entries, n, error);
     QS_TRY(qs_matrix_finish(status, dense, QSEP_OUT_OF_RANGE, &dense, error));
-    status = try_method(dense, QSEP_SOLVE_STABLE, best, error);
+    status = try_method(dense, by_stable, best, error);
     qsep_matrix_free(dense);
     return status;
+}
+
+/* After the default has left a doubt. */
+static qsep_status try_others(const qsep_matrix *matrix, logdet *best, qsep_error *error) {
+    int64_t kl, ku;
+    bool banded;
+    QS_TRY(qs_suits_band_lu(matrix, &banded, error));
+    QS_TRY(QS_BY_TYPE(matrix->type, qs_bandwidths)(matrix, &kl, &ku, error));
+    /* The blocks on the diagonal of a triangular matrix are its pivots, however large the others are. */
+    if (kl == 0 || ku == 0 || matrix->layout.lower_order == 0 || matrix->layout.upper_order == 0) {
+        const qsep_status status = try_method(matrix, by_lu, best, error);
+        if (status == QSEP_OK || !qsep_status_is_numerical(status))
+            return status;
+    }
+    const double n = (double)matrix->size, width = (double)(kl + ku + 1);
+    if (banded || (n * width * width <= BAND_OPERATIONS && width < n))
+        return try_method(matrix, by_band, best, error);
+    if (matrix->size > DENSE_ROWS)
+        return try_method(matrix, by_stable, best, error);
+    QS_TRY(try_dense(matrix, best, error));
+    /* Its zero may be a pivot that has underflowed. */
+    return best->sign == 0 ? try_method(matrix, by_band, best, error) : QSEP_OK;
 }
 
 /* A method that fails numerically leaves what the others have found. */
 static qsep_status find(const qsep_matrix *matrix, logdet *best, qsep_error *error) {
     *best = (logdet){.error = INFINITY};
-    QS_TRY(try_method(matrix, QSEP_SOLVE_AUTO, best, error));
-    bool banded;
-    QS_TRY(qs_suits_band_lu(matrix, &banded, error));
-    qsep_status status = QSEP_OK;
-    if (best->error > accurate(matrix))
-        status = banded || matrix->size > DENSE_ROWS ? try_method(matrix, QSEP_SOLVE_STABLE, best, error)
-                                                     : try_dense(matrix, best, error);
+    QS_TRY(try_method(matrix, by_default, best, error));
+    const qsep_status status = best->error > accurate(matrix) ? try_others(matrix, best, error) : QSEP_OK;
     return qsep_status_is_numerical(status) ? QSEP_OK : status;
 }
 
