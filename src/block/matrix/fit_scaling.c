@@ -89,11 +89,23 @@ static bool take_exponents(const fit *f, int spread, qs_scaling scaling) {
     return in_range && qs_scaling_spread(f->n, scaling) <= spread;
 }
 
+/* Whether the solution leaves an entry so small that another round would give it less than half the weight.
+ */
+static bool has_outlier(const fit *f) {
+    for (int64_t j = 0; j < f->n; j++)
+        for (int64_t i = qs_max(j - f->width, 0); i < qs_min(j + f->width + 1, f->n); i++) {
+            const double size = f->logs[f->width + i + j * 2 * f->width];
+            if (isfinite(size) && size + f->solution[2 * i] + f->solution[2 * j + 1] < -OUTLIER_BITS)
+                return true;
+        }
+    return false;
+}
+
 static void fit_exponents(const fit *f, int spread, qs_scaling scaling) {
     for (size_t i = 0; i < sizeof dampings / sizeof *dampings; i++) {
-        bool solved = true;
-        for (int round = 0; round < ROUNDS && solved; round++)
-            solved = solve_round(f, dampings[i], round == 0);
+        bool solved = solve_round(f, dampings[i], true);
+        for (int round = 1; round < ROUNDS && solved && has_outlier(f); round++)
+            solved = solve_round(f, dampings[i], false);
         if (solved && take_exponents(f, spread, scaling))
             return;
     }

@@ -100,6 +100,16 @@ static qsep_status try_fitted(qsep_factor *factor, bool singular, double *condit
     return qsep_status_is_numerical(status) ? QSEP_OK : status;
 }
 
+/* Norms that are rounded to powers of two, or estimated, move the exponents of a side this far apart. */
+enum { UNSCALED_SIDE = 6 };
+
+static bool is_one_sided(const qsep_factor *factor) {
+    const qs_scaling rows = {.rows = factor->scaling.rows, .columns = factor->scaling.rows},
+                     columns = {.rows = factor->scaling.columns, .columns = factor->scaling.columns};
+    return qs_min(qs_scaling_spread(factor->size, rows), qs_scaling_spread(factor->size, columns)) <=
+           UNSCALED_SIDE;
+}
+
 qsep_status qs_factorize(qsep_factor *factor, const qsep_matrix *matrix, double *condition,
                          qsep_error *error) {
     qs_scaling scaling;
@@ -113,7 +123,9 @@ qsep_status qs_factorize(qsep_factor *factor, const qsep_matrix *matrix, double 
     /* Elimination keeps the rounding errors of a matrix whose rows are alike, however it is scaled; rotations
      * do not. */
     const bool singular = !(found * WORTH_FITTING * DBL_EPSILON < 1);
-    if (factor->method->name != QSEP_SOLVE_CHOLESKY &&
+    /* Nor does LU gain where the norms had only one side to scale, as for penalty rows. */
+    const bool settled = !singular && factor->method->name == QSEP_SOLVE_LU && is_one_sided(factor);
+    if (factor->method->name != QSEP_SOLVE_CHOLESKY && !settled &&
         (scaling.rows ? found > WORTH_FITTING : singular && factor->ulv))
         QS_TRY(try_fitted(factor, singular, &found, error));
     if (condition)

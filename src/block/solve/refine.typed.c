@@ -6,6 +6,10 @@
 
 #include <string.h>
 
+/* The error of a refined solution and its next correction are two draws of one noise, seldom this far apart.
+ */
+#define NOISE_MARGIN 16
+
 /* Columns that are refined together. */
 typedef struct {
     qs_check *check;
@@ -70,6 +74,33 @@ static void step(panel *p, bool *open) {
     }
 }
 
+/* An unknown that should be zero comes out as rounding noise, which no step removes, and a row that meets
+ * only such unknowns has an error near 1 (Arioli, Demmel and Duff, 1989). The next correction shows how large
+ * the noise is. Column j takes zeros for it if that satisfies every row, at once or after one more step. */
+static void drop_noise(panel *p, int64_t j) {
+    const int64_t n = p->x.rows;
+    const view b = view_part(p->b, 0, j, n, 1), x = view_part(p->x, 0, j, n, 1),
+               trial = view_of(p->trial, n, 1);
+    scalar *residual = p->room.residuals;
+    qs_residual_sizes found;
+    view_copy(trial, x);
+    TYPED(qs_residuals_measure)(&p->room, b, trial, &found);
+    double noise = 0;
+    for (int round = 0; round < 2; round++) {
+        p->factor->method->solve(p->factor, p->check->op, 1, residual, n, residual, n, p->room.work);
+        noise = round == 0 ? NOISE_MARGIN * largest_magnitude(n, residual) : noise;
+        for (int64_t i = 0; i < n; i++)
+            p->trial[i] = magnitude(p->trial[i]) <= noise ? 0 : p->trial[i] - residual[i];
+        TYPED(qs_residuals_measure)(&p->room, b, trial, &found);
+        if (found.by_rows <= QS_NEAR_GOAL * qs_row_goal(p->check) && gains(p, p->best[j], found, 1)) {
+            view_copy(x, trial);
+            memmove(residual + j * n, residual, (size_t)n * sizeof *residual);
+            keep(p, j, found);
+            return;
+        }
+    }
+}
+
 /* The backward error in norm of the caller's system, whose sizes may be out of range here. */
 static qsep_status unscaled_error(panel *p, int64_t j, double *found, qsep_error *error) {
     const qsep_matrix *given = qs_working(p->factor->given);
@@ -115,8 +146,11 @@ static qsep_status refine_panel(panel *p, int64_t width, int64_t steps, qsep_err
         step(p, open);
         p->check->report.refinements = qs_max(p->check->report.refinements, done + 1);
     }
-    for (int64_t j = 0; j < count; j++)
+    for (int64_t j = 0; j < count; j++) {
+        if (p->trial && p->best[j].by_rows > QS_NEAR_GOAL * qs_row_goal(p->check))
+            drop_noise(p, j);
         QS_TRY(report_column(p, j, error));
+    }
     return QSEP_OK;
 }
 

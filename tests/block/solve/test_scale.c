@@ -109,6 +109,43 @@ Test(scale, the_determinant_of_clements_matrix) {
     }
 }
 
+/* Under plain partial pivoting the last pivot of each of these underflows to zero. */
+Test(scale, long_bands_far_from_normal_keep_their_determinants) {
+    enum { LONG = 3000 };
+    /* The pivots of the Toeplitz matrix are (k + 1) / k times its double root, 1. */
+    qsep_matrix *matrices[] = {clement(LONG, 0), clement(LONG, 0.5), tridiagonal(LONG, 8, 2, 0.125, 2),
+                               tridiagonal(LONG, 0.125, 2, 8, 2), tridiagonal(LONG, 3, 0.7, 0, 0.7)};
+    double exact[] = {0, 0, log(LONG + 1), log(LONG + 1), LONG * log(0.7)};
+    for (int k = 1; k < LONG; k += 2)
+        exact[1] = exact[0] += 2 * log(k);
+    for (size_t i = 0; i < sizeof exact / sizeof *exact; i++) {
+        double sign, log_abs, estimate;
+        assert_ok(qsep_matrix_logdet_d(matrices[i], &sign, &log_abs, &estimate, &error));
+        cr_assert_eq(sign, 1);
+        assert_at_most(fabs(log_abs - exact[i]), 1e-9);
+        assert_at_most(estimate, 1e-7);
+        qsep_matrix_free(matrices[i]);
+    }
+}
+
+Test(scale, a_solution_with_zeros_satisfies_every_row) {
+    for (int trial = 0; trial < 20; trial++) {
+        const family kind = trial % 2 ? PERIODIC : BAND;
+        scaled_case s = make_case(kind, ROWS, 3 * (trial % 3), (qsep_type)(trial / 10));
+        const int64_t k = random_between(0, N - 1);
+        const double limit = 16 * QS_ROUNDOFF * dense_norm('1', N, N, s.natural) *
+                             dense_norm('1', N, N, dense_inverse(N, s.natural));
+        qsep_complex x[N];
+        qsep_solve_report report = QSEP_INIT(qsep_solve_report);
+        assert_ok(
+            solve_any(s.matrix, QSEP_NO_TRANSPOSE, 1, dense_of(s.matrix) + k * N, NULL, x, &report, &error));
+        assert_at_most(report.row_error, 1e-14);
+        for (int64_t i = 0; i < N; i++)
+            assert_at_most(cabs(x[i] - (i == k)), limit);
+        qsep_matrix_free(s.matrix);
+    }
+}
+
 Test(scale, a_determinant_without_a_digit_is_flagged) {
     double sign, log_abs, estimate;
     qsep_matrix *exact = tridiagonal(50, -1, 2, -1, 1), *triangular = tridiagonal(500, -3, 1, 0, 1);
@@ -268,7 +305,15 @@ static qsep_status use_scaled(void *context) {
     return status ? status : qsep_matrix_logdet_z(s->matrix, &sign, &log_abs, NULL, NULL);
 }
 
+static qsep_status take_determinant(void *matrix) {
+    double sign, log_abs;
+    return qsep_matrix_logdet_d(matrix, &sign, &log_abs, NULL, NULL);
+}
+
 Test(scale, each_allocation_may_fail) {
+    qsep_matrix *far_from_normal = tridiagonal(N, 0x1p20, 2, 0x1p-20, 2);
+    fail_each_allocation(take_determinant, far_from_normal);
+    qsep_matrix_free(far_from_normal);
     const family kinds[] = {HOLLOW_BAND, ZERO_DIAGONAL};
     for (int i = 0; i < 2; i++) {
         scaled_case s = make_case(kinds[i], BOTH, 30, QSEP_REAL);
