@@ -8,16 +8,7 @@
 #define ROUNDING 0x1p-53
 
 /* A refusal is needless if LAPACK's expert driver solves the same problem well. */
-typedef enum { SUCCESS, REFUSAL, KNOWN_NEEDLESS_REFUSAL, NEEDLESS_REFUSAL, WRONG, OUTCOMES } outcome;
-
-/* How hard a problem is. All but the last are owed an answer. */
-typedef enum {
-    ORDINARY,
-    BADLY_SCALED,  /* well conditioned only once its rows and columns are equilibrated */
-    EXTREME_RANGE, /* the result, or a ratio of coefficients, is near an end of the range of double */
-    UNSOLVED,      /* LAPACK does not solve it well either */
-    DIFFICULTIES
-} difficulty;
+typedef enum { SUCCESS, REFUSAL, NEEDLESS_REFUSAL, WRONG, OUTCOMES } outcome;
 
 /* Small problems have about 80 rows at most. Large ones reach the shortcuts that eigenvalues take above 512
  * rows. */
@@ -35,8 +26,8 @@ __attribute__((format(printf, 1, 2))) void describe(const char *format, ...);
 /* Whether value <= limit fails, in which case it describes them. */
 bool exceeds(const char *what, double value, double limit);
 
-/* Describes a failed call. Only a numerical status, for an UNSOLVED problem, is a refusal with a reason. */
-outcome refused(qsep_status status, const qsep_error *error, difficulty level);
+/* Describes a failed call. Only a numerical status, where no answer is owed, is a refusal with a reason. */
+outcome refused(qsep_status status, const qsep_error *error, bool owed);
 
 static inline bool chance(double probability) {
     return random_uniform() < probability;
@@ -57,19 +48,38 @@ int unmatched(int64_t n, const bool *allowed);
 /* Whether the values are finite and sorted, and for a real problem closed under conjugation. */
 bool has_promised_order(int64_t n, const qsep_complex *values, qsep_type type);
 
-/* A random matrix: the library gets 2^exponent times `dense`, whose norm is moderate. */
+/* The diagonals of R and C in R B C, which hold powers of two. */
+typedef struct {
+    double *rows, *columns;
+    bool mixed; /* unless both are the identity */
+} units;
+
+typedef enum { ANY_UNITS, SYMMETRIC_UNITS, SIMILAR_UNITS } units_rule;
+
+/* Whether the units are mixed is drawn first, as the structure depends on it. */
+units random_units(int64_t n, bool mixed, units_rule rule);
+
+/* diag(rows)^power x diag(columns)^power as a new array, for a power of 1 or -1. Either list may be NULL. */
+qsep_complex *in_units(int64_t n, int64_t m, const qsep_complex *x, const double *rows, const double *columns,
+                       int power);
+
+/* A random matrix: the library gets 2^exponent times `dense`, which is R P `natural` C. P holds the
+ * penalties. */
 typedef struct {
     int64_t n;
     qsep_type type;
     int exponent;
+    units units;
+    double *penalties; /* powers of two, and 1 for most rows */
     qsep_matrix *matrix;
     qsep_hessenberg *hessenberg; /* the same matrix again, or NULL */
     bool stored_hermitian, dominant;
-    qsep_complex *dense;
+    bool penalised, explicit_entries, compressed;
+    qsep_complex *dense, *natural;
     double norm; /* of dense: the larger of its 1-norm and its infinity norm */
 } problem;
 
-/* Runs a job on a new problem. */
+/* Runs a job on a new problem. One for eigenvalues is scaled by a similarity, unless it is Hermitian. */
 outcome with_problem(bool large, outcome (*job)(const problem *));
 
 /* The jobs. That on roots draws a polynomial of its own. */
@@ -81,7 +91,9 @@ typedef struct {
     qsep_complex *inverse; /* NULL if the condition is infinite */
     qsep_complex sign;
     double log_abs;
-    double inverse_norm, condition; /* in the norm of a problem; infinite from 1e30 up */
+    double inverse_norm, condition; /* in the norm of a problem; or infinite */
+    double
+        sensitivity; /* the trace of |A^-1| |A|, which no scaling changes: the condition of the determinant */
 } reference;
 
 reference reference_of(int64_t n, const qsep_complex *a);
@@ -90,9 +102,15 @@ double larger_norm(int64_t n, const qsep_complex *a);
 /* Below this reciprocal condition, 1024 times LAPACK's own limit, estimates of it may fairly disagree. */
 #define LEAST_RCOND 0x1p-42
 
-/* Whether zgesvx, or zposvx if `definite`, solves a x = b well with equilibration: the reciprocal condition
- * is above LEAST_RCOND, and each column is in range and has a useful error bound. */
-bool lapack_solves(int64_t n, const qsep_complex *a, bool definite, int64_t columns, const qsep_complex *b);
+/* The solution of a x = b by zgesvx, or zposvx if `definite`, with equilibration. It is NULL unless they
+ * solve it well: the reciprocal condition is above LEAST_RCOND, and each column is in range and has a useful
+ * error bound. */
+qsep_complex *lapack_solution(int64_t n, const qsep_complex *a, bool definite, int64_t columns,
+                              const qsep_complex *b);
+
+/* The largest |b - a x|_i / (|a| |x| + |b|)_i over the rows and columns, in long double. */
+double row_error(int64_t n, const qsep_complex *a, int64_t columns, const qsep_complex *x,
+                 const qsep_complex *b);
 
 /* Whether zgeevx, with balancing, gives each eigenvalue a useful bound on its relative error. */
 bool lapack_finds_eigenvalues(int64_t n, const qsep_complex *a);

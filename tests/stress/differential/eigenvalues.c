@@ -23,7 +23,7 @@ static outcome counted(const problem *p) {
     const qsep_status status =
         qsep_hermitian_eigenvalues(p->matrix, first, count, &options, values, bounds, NULL, &error);
     if (status != QSEP_OK)
-        return refused(status, &error, ORDINARY);
+        return refused(status, &error, true);
     const double *exact = dense_hermitian_eigenvalues(p->n, p->dense) + first;
     for (int64_t i = 0; i < count; i++)
         if (exceeds("the error of a value", fabs(ldexp(values[i], -p->exponent) - exact[i]),
@@ -121,7 +121,7 @@ static outcome compare(const problem *p, const qsep_complex *values, const doubl
     return exceeds("the number of values without a partner", unmatched(n, allowed), 0) ? WRONG : SUCCESS;
 }
 
-outcome eigenvalue_job(const problem *p) {
+static outcome find_eigenvalues(const problem *p) {
     if (p->stored_hermitian && chance(0.5))
         return counted(p);
     const int64_t n = p->n;
@@ -141,8 +141,18 @@ outcome eigenvalue_job(const problem *p) {
         status = qsep_eigenvalues(p->matrix, &options, values, errors, NULL, NULL, &error);
     }
     if (status != QSEP_OK)
-        return refused(status, &error, ORDINARY);
+        return refused(status, &error, true);
     if (!has_promised_order(n, values, p->type))
         return WRONG;
     return n ? compare(p, scaled(n, values, -p->exponent), errors) : SUCCESS;
+}
+
+/* A similarity must cost no accuracy, so the values are held against the matrix before it. */
+outcome eigenvalue_job(const problem *p) {
+    problem before = *p;
+    if (p->units.rows != p->units.columns) {
+        before.dense = in_units(p->n, p->n, p->dense, p->units.rows, p->units.columns, -1);
+        before.norm = larger_norm(p->n, before.dense);
+    }
+    return find_eigenvalues(&before);
 }

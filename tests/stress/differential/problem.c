@@ -1,5 +1,8 @@
-/* Random matrices: a structure, a property and a scaling, drawn independently. */
+/* Random matrices: a structure, a property, penalty rows, units and a scaling, drawn independently. */
 #include "differential.h"
+
+#include <stdlib.h>
+#include <string.h>
 
 enum { D, P, A, Q, G, B, H };
 
@@ -15,12 +18,13 @@ typedef enum {
     BAND,
     INTEGER_BAND,
     SPARSE,
+    BLOCK_TRIDIAGONAL,
     STRUCTURES
 } structure;
 static const char *const structure_names[STRUCTURES] = {
     "dense transitions", "unequal blocks", "diagonal transitions", "banded transitions",
     "Toeplitz",          "low rank",       "Hessenberg",           "band",
-    "integer band",      "sparse"};
+    "integer band",      "sparse",         "block tridiagonal"};
 
 typedef enum { PLAIN, DOMINANT, SINGULAR, NEARLY_SINGULAR, TINY_PIVOTS, GRADED, PROPERTIES } property;
 static const char *const property_names[PROPERTIES] = {"plain",           "dominant",    "singular",
@@ -29,12 +33,19 @@ static const char *const property_names[PROPERTIES] = {"plain",           "domin
 /* The largest order of a large matrix: forming its entries takes n^2 order^2 operations in long double. */
 enum { LARGE_MAX_ORDER = 8 };
 
+/* Penalties reach from 1e8 to 1e30. */
+enum { LEAST_PENALTY = 27, LARGEST_PENALTY = 100 };
+
+/* Units and penalties take up to 2^300 of the range, and leave this to the scaling of the whole. */
+enum { EXPONENT_BESIDE_UNITS = 600 };
+
 /* A matrix before it is scaled and handed to the library. */
 typedef struct {
     structure kind;
     qsep_type type;
-    bool hermitian, large;
-    int64_t n, below, above; /* the orders, or the half-bandwidths */
+    bool hermitian, large, mixed_units;
+    int64_t blocks, *block_sizes; /* of a block tridiagonal matrix */
+    int64_t n, below, above;      /* the orders, or the half-bandwidths */
     test_generators generators;
     qsep_complex *entries;   /* or NULL */
     qsep_complex **diagonal; /* where each diagonal entry is stored */
@@ -69,8 +80,9 @@ static qsep_layout layout_of(const draft *m) {
         layout.a_width = layout.b_width = m->below > 1 && m->above > 1;
     }
     if (m->kind == TOEPLITZ && blocks > 2)
-        layout.constant = QSEP_CONSTANT_P | QSEP_CONSTANT_A | QSEP_CONSTANT_Q | QSEP_CONSTANT_G |
-                          QSEP_CONSTANT_B | QSEP_CONSTANT_H;
+        layout.constant =
+            QSEP_CONSTANT_A | QSEP_CONSTANT_B |
+            (m->mixed_units ? 0 : QSEP_CONSTANT_P | QSEP_CONSTANT_Q | QSEP_CONSTANT_G | QSEP_CONSTANT_H);
     return layout;
 }
 
@@ -117,14 +129,30 @@ static double sparse_density(const draft *m, int64_t offset) {
     return offset >= -LARGE_MAX_ORDER && offset <= LARGE_MAX_ORDER ? 1.0 / LARGE_MAX_ORDER : 0;
 }
 
+/* Returns the block of each row. Equal blocks round the size up. */
+static const int64_t *draw_blocks(draft *m) {
+    const int64_t largest = m->below + 1;
+    const bool equal = chance(0.6);
+    m->n = equal ? (m->n + largest - 1) / largest * largest : m->n;
+    m->block_sizes = scratch(m->n, sizeof *m->block_sizes);
+    int64_t *block = scratch(m->n, sizeof *block);
+    for (int64_t i = 0; i < m->n; m->blocks++)
+        for (int64_t left = equal ? largest : random_between(1, largest); left > 0 && i < m->n; left--) {
+            block[i++] = m->blocks;
+            m->block_sizes[m->blocks]++;
+        }
+    return block;
+}
+
 static void draw_entries(draft *m) {
-    const int64_t n = m->n;
+    const int64_t *block = m->kind == BLOCK_TRIDIAGONAL ? draw_blocks(m) : NULL, n = m->n;
     qsep_complex *const a = m->entries = random_array(m->type, n * n);
     m->diagonal = scratch(n, sizeof *m->diagonal);
     for (int64_t j = 0; j < n; j++) {
         m->diagonal[j] = a + j + j * n;
         for (int64_t i = 0; i < n; i++) {
             const bool kept = m->kind == SPARSE ? chance(i == j ? 0.9 : sparse_density(m, i - j))
+                              : block           ? llabs(block[i] - block[j]) <= 1
                                                 : i - j <= m->below && j - i <= m->above;
             a[i + j * n] = !kept ? 0 : m->kind == INTEGER_BAND ? rounded(a[i + j * n]) : a[i + j * n];
             if (m->hermitian && i <= j)
@@ -167,6 +195,50 @@ static void give_property(const draft *m, property wanted) {
     }
 }
 
+/* Boundary values, as finite element codes impose them: a huge number on the diagonal. */
+static double *add_penalties(const draft *m, bool wanted) {
+    double *penalties = scratch(m->n, sizeof *penalties);
+    const double penalty = ldexp(1, (int)random_between(LEAST_PENALTY, LARGEST_PENALTY));
+    for (int64_t k = 0; k < m->n; k++) {
+        const bool pinned = wanted && chance(k == 0 || k == m->n - 1 ? 0.7 : 0.1);
+        penalties[k] = pinned ? penalty : 1;
+        *m->diagonal[k] += pinned ? penalty * (1 + random_uniform()) : 0;
+    }
+    if (wanted)
+        describe(", penalties of %.0e", penalty);
+    return penalties;
+}
+
+/* Scales one block of a generator in place, and returns the next. */
+static qsep_complex *scale_block(qsep_complex *x, int64_t n, int64_t m, const double *rows,
+                                 const double *columns) {
+    memcpy(x, in_units(n, m, x, rows, columns, 1), (size_t)(n * m) * sizeof *x);
+    return x + n * m;
+}
+
+static void scale_generators(const test_generators *x, units u) {
+    const qsep_layout *layout = &x->layout;
+    qsep_complex *at[7];
+    memcpy(at, x->arrays, sizeof at);
+    int64_t lower = layout->lower_order, upper = layout->upper_order; /* zero if they are listed */
+    for (int64_t k = 0, start = 0; k < layout->blocks; k++) {
+        const int64_t m = layout->block_sizes ? layout->block_sizes[k] : layout->block_size;
+        const double *rows = u.rows + start, *columns = u.columns + start;
+        at[D] = scale_block(at[D], m, m, rows, columns);
+        at[P] = scale_block(at[P], m, lower, rows, NULL);
+        if (layout->lower_orders)
+            lower = k + 1 < layout->blocks ? layout->lower_orders[k] : 0;
+        at[Q] = scale_block(at[Q], lower, m, NULL, columns);
+        start += m;
+        if (layout->hermitian)
+            continue;
+        at[H] = scale_block(at[H], upper, m, NULL, columns);
+        if (layout->upper_orders)
+            upper = k + 1 < layout->blocks ? layout->upper_orders[k] : 0;
+        at[G] = scale_block(at[G], m, upper, rows, NULL);
+    }
+}
+
 static qsep_hessenberg *hessenberg_of(const draft *m) {
     qsep_complex *const *z = m->generators.arrays;
     const int64_t *lengths = m->generators.lengths;
@@ -196,6 +268,8 @@ static void build_from_generators(draft *m, problem *p) {
     describe(", %d blocks, states to 2^±%d, 2^%d in p and g", (int)x->layout.blocks, range, left);
     for (int name = D; name <= (m->hermitian ? Q : H); name++)
         x->arrays[name] = scaled(x->lengths[name], x->arrays[name], exponents[name]);
+    if (p->units.mixed)
+        scale_generators(x, p->units);
     if (range)
         scale_states(x, range);
     p->matrix = matrix_of(x);
@@ -203,10 +277,9 @@ static void build_from_generators(draft *m, problem *p) {
     p->dense = scaled(m->n * m->n, dense_of(p->matrix), -e);
 }
 
-static void build_from_entries(const draft *m, problem *p) {
+static void build_from_entries(const draft *m, const qsep_complex *a, problem *p) {
     const int64_t n = m->n, kl = m->below < n ? m->below : n - 1, ku = m->above < n ? m->above : n - 1,
                   ld = kl + ku + 1;
-    const qsep_complex *a = scaled(n * n, m->entries, p->exponent);
     qsep_complex *values = scratch(2 * n * n, sizeof *values);
     int64_t *rows = scratch(n * n, sizeof *rows), *columns = scratch(n * n, sizeof *columns), count = 0;
     for (int64_t j = 0; j < n; j++)
@@ -225,11 +298,47 @@ static void build_from_entries(const draft *m, problem *p) {
     else
         assert_ok(real ? qsep_matrix_from_band_d(n, kl, ku, parts, ld, &p->matrix, &error)
                        : qsep_matrix_from_band_z(n, kl, ku, values, ld, &p->matrix, &error));
+}
+
+static void build_from_blocks(const draft *m, const qsep_complex *a, problem *p) {
+    const int64_t n = m->n, area = n * n, *sizes = m->block_sizes;
+    qsep_complex *lists = scratch(3 * area, sizeof *lists), *next[] = {lists, lists + area, lists + 2 * area};
+    bool equal = true;
+    for (int64_t k = 0, start = 0; k < m->blocks; start += sizes[k++]) {
+        const int64_t end = start + sizes[k], beyond = end + (k + 1 < m->blocks ? sizes[k + 1] : 0);
+        for (int64_t j = start; j < beyond; j++)
+            for (int64_t i = start; i < (j < end ? beyond : end); i++)
+                *next[j >= end ? 2 : i < end]++ = a[i + j * n];
+        equal = equal && sizes[k] == sizes[0];
+    }
+    const double *parts = real_parts(3 * area, lists);
+    assert_ok(m->type == QSEP_REAL
+                  ? qsep_matrix_from_block_tridiagonal_d(m->blocks, sizes[0], equal ? NULL : sizes, parts,
+                                                         parts + area, parts + 2 * area, &p->matrix, &error)
+                  : qsep_matrix_from_block_tridiagonal_z(m->blocks, sizes[0], equal ? NULL : sizes, lists,
+                                                         lists + area, lists + 2 * area, &p->matrix, &error));
+}
+
+static void build(draft *m, problem *p) {
+    if (!m->entries && !p->compressed) {
+        build_from_generators(m, p);
+        return;
+    }
+    const int64_t n = m->n;
+    const qsep_complex *a =
+        scaled(n * n, in_units(n, n, dense_draft(m), p->units.rows, p->units.columns, 1), p->exponent);
     p->dense = scaled(n * n, a, -p->exponent);
+    if (p->compressed)
+        assert_ok(m->type == QSEP_REAL
+                      ? qsep_matrix_from_dense_d(n, real_parts(n * n, a), n + !n, NULL, &p->matrix, &error)
+                      : qsep_matrix_from_dense_z(n, a, n + !n, NULL, &p->matrix, &error));
+    else
+        (m->kind == BLOCK_TRIDIAGONAL ? build_from_blocks : build_from_entries)(m, a, p);
 }
 
 outcome with_problem(bool large, outcome (*job)(const problem *)) {
-    draft m = {.kind = (structure)random_between(0, STRUCTURES - 1), .large = large};
+    draft m = {
+        .kind = (structure)random_between(0, STRUCTURES - 1), .large = large, .mixed_units = chance(0.5)};
     m.type = chance(0.6) ? QSEP_REAL : QSEP_COMPLEX;
     m.hermitian = m.kind != HESSENBERG && chance(0.3);
     m.n = large ? random_between(LARGE_MIN_ROWS, LARGE_MAX_ROWS) : random_size(SMALL_MAX_ROWS);
@@ -243,13 +352,22 @@ outcome with_problem(bool large, outcome (*job)(const problem *)) {
     give_property(&m, wanted);
 
     problem p = {.n = m.n, .type = m.type, .exponent = random_exponent(), .dominant = wanted == DOMINANT};
-    describe("%s%s, %s, %s, n %d, orders %d and %d, times 2^%d", m.type == QSEP_REAL ? "real" : "complex",
-             m.hermitian ? " Hermitian" : "", structure_names[m.kind], property_names[wanted], (int)m.n,
-             (int)m.below, (int)m.above, p.exponent);
-    if (m.entries)
-        build_from_entries(&m, &p);
-    else
-        build_from_generators(&m, &p);
+    p.penalised = chance(0.2);
+    p.compressed = chance(0.15) && !m.mixed_units && !p.penalised;
+    p.explicit_entries = m.entries && !p.compressed;
+    if (m.mixed_units || p.penalised)
+        p.exponent %= EXPONENT_BESIDE_UNITS;
+    describe("%s%s, %s%s, %s, n %d, orders %d and %d, times 2^%d", m.type == QSEP_REAL ? "real" : "complex",
+             m.hermitian ? " Hermitian" : "", structure_names[m.kind], p.compressed ? " as dense input" : "",
+             property_names[wanted], (int)m.n, (int)m.below, (int)m.above, p.exponent);
+    p.penalties = add_penalties(&m, p.penalised);
+    p.units = random_units(m.n, m.mixed_units,
+                           m.hermitian             ? SYMMETRIC_UNITS
+                           : job == eigenvalue_job ? SIMILAR_UNITS
+                                                   : ANY_UNITS);
+    build(&m, &p);
+    p.natural = in_units(p.n, p.n, in_units(p.n, p.n, p.dense, p.units.rows, p.units.columns, -1),
+                         p.penalties, NULL, -1);
     qsep_layout layout = QSEP_INIT(qsep_layout);
     assert_ok(qsep_matrix_get_layout(p.matrix, &layout, &error));
     p.stored_hermitian = layout.hermitian;

@@ -18,11 +18,11 @@ double larger_norm(int64_t n, const qsep_complex *a) {
 }
 
 /* Reduces the rows of [A I] to [I A^-1], and returns the determinant. Zero leaves the work unfinished. */
-static wide gauss_jordan(int64_t n, wide **rows) {
+static wide gauss_jordan(int64_t n, wide **rows, bool pivoted) {
     wide determinant = 1;
     for (int64_t k = 0; k < n; k++) {
         int64_t best = k;
-        for (int64_t i = k + 1; i < n; i++)
+        for (int64_t i = k + 1; pivoted && i < n; i++)
             best = cabsl(rows[i][k]) > cabsl(rows[best][k]) ? i : best;
         wide *const row = rows[best];
         rows[best] = rows[k];
@@ -44,13 +44,16 @@ static wide gauss_jordan(int64_t n, wide **rows) {
 /* The two eliminations fill in the inverse and the determinant, unless a pivot is zero. */
 static reference by_long_double(int64_t n, const qsep_complex *a) {
     wide **rows = scratch(n, sizeof *rows);
+    bool lower_triangular = true; /* then exchanges could only lose digits */
     for (int64_t i = 0; i < n; i++) {
         rows[i] = scratch(2 * n, sizeof **rows);
         rows[i][n + i] = 1;
-        for (int64_t j = 0; j < n; j++)
+        for (int64_t j = 0; j < n; j++) {
             rows[i][j] = a[i + j * n];
+            lower_triangular = lower_triangular && (j <= i || a[i + j * n] == 0);
+        }
     }
-    const wide determinant = gauss_jordan(n, rows);
+    const wide determinant = gauss_jordan(n, rows, !lower_triangular);
     if (determinant == 0)
         return (reference){0};
     reference result = {.inverse = scratch(n * n, sizeof(qsep_complex)),
@@ -74,18 +77,23 @@ static reference by_lapack(int64_t n, const qsep_complex *a) {
 }
 
 reference reference_of(int64_t n, const qsep_complex *a) {
-    const reference singular = {.log_abs = -INFINITY, .inverse_norm = INFINITY, .condition = INFINITY};
+    const reference singular = {
+        .log_abs = -INFINITY, .inverse_norm = INFINITY, .condition = INFINITY, .sensitivity = INFINITY};
     reference result = n < LAPACK_REFERENCE_ROWS ? by_long_double(n, a) : by_lapack(n, a);
     if (!result.inverse)
         return singular;
     result.inverse_norm = larger_norm(n, result.inverse);
     result.condition = result.inverse_norm * larger_norm(n, a);
-    return result.condition < 1e30 ? result : singular;
+    for (int64_t i = 0; i < n; i++)
+        for (int64_t j = 0; j < n; j++)
+            result.sensitivity += cabs(result.inverse[i + j * n] * a[j + i * n]);
+    return isfinite(result.condition) ? result : singular;
 }
 
-bool lapack_solves(int64_t n, const qsep_complex *a, bool definite, int64_t columns, const qsep_complex *b) {
+qsep_complex *lapack_solution(int64_t n, const qsep_complex *a, bool definite, int64_t columns,
+                              const qsep_complex *b) {
     if (n == 0)
-        return true;
+        return scratch(1, sizeof *b);
     const lapack_int size = (lapack_int)n, m = (lapack_int)columns;
     qsep_complex *matrix = scaled(n * n, a, 0), *factors = scratch(n * n, sizeof *factors);
     qsep_complex *sides = scaled(n * columns, b, 0), *x = scratch(n * columns, sizeof *x);
@@ -104,7 +112,24 @@ bool lapack_solves(int64_t n, const qsep_complex *a, bool definite, int64_t colu
         const double largest = dense_norm('M', n, 1, x + j * n);
         solved = errors[j] <= USEFUL_ERROR && largest >= DBL_MIN && largest <= DBL_MAX;
     }
-    return solved;
+    return solved ? x : NULL;
+}
+
+double row_error(int64_t n, const qsep_complex *a, int64_t columns, const qsep_complex *x,
+                 const qsep_complex *b) {
+    double largest = 0;
+    for (int64_t k = 0; k < columns; k++)
+        for (int64_t i = 0; i < n; i++) {
+            wide residual = b[i + k * n];
+            long double size = cabs(b[i + k * n]);
+            for (int64_t j = 0; j < n; j++)
+                if (a[i + j * n] != 0) {
+                    residual -= (wide)a[i + j * n] * x[j + k * n];
+                    size += (long double)cabs(a[i + j * n]) * cabs(x[j + k * n]);
+                }
+            largest = size > 0 ? fmax(largest, (double)(cabsl(residual) / size)) : largest;
+        }
+    return largest;
 }
 
 bool lapack_finds_eigenvalues(int64_t n, const qsep_complex *a) {

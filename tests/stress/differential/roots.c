@@ -191,13 +191,11 @@ static qsep_complex *comrade_matrix(const polynomial *p) {
 }
 
 /* Roots are owed wherever the monic polynomial is well within range, even where LAPACK fails. */
-static difficulty difficulty_of(const polynomial *p) {
+static bool is_owed(const polynomial *p) {
     double spread = 0;
     for (int64_t k = 0; k < p->degree; k++)
         spread = fmax(spread, log2(cabs(p->c[k])) - log2(cabs(p->c[p->degree])));
-    if (spread <= EXTREME_SPREAD)
-        return ORDINARY;
-    return lapack_finds_eigenvalues(p->degree, comrade_matrix(p)) ? EXTREME_RANGE : UNSOLVED;
+    return spread <= EXTREME_SPREAD || lapack_finds_eigenvalues(p->degree, comrade_matrix(p));
 }
 
 outcome root_case(void) {
@@ -229,5 +227,5 @@ outcome root_case(void) {
         return WRONG;
     if (status == QSEP_OK)
         return SUCCESS;
-    return refused(status, &error, difficulty_of(&p));
+    return refused(status, &error, is_owed(&p));
 }

@@ -13,22 +13,7 @@ enum { DEFAULT_CASES = 1500, SMALL_PER_LARGE = 250 };
 
 typedef enum { SOLVE, LOGDET, INVERSE, EIGENVALUES, ROOTS, JOBS } job_kind;
 static const char *const job_names[JOBS] = {"solve", "logdet", "inverse", "eigenvalues", "roots"};
-static const char *const difficulty_names[DIFFICULTIES] = {"ordinary", "badly scaled", "extreme range",
-                                                           "unsolved"};
 
-/* The needless refusals that the library is known to make. They are counted, and any other kind fails. */
-static struct {
-    job_kind job;
-    difficulty level;
-    qsep_status status;
-    int64_t count;
-} known[] = {
-    {SOLVE, BADLY_SCALED, QSEP_ILL_CONDITIONED, 0},
-    {SOLVE, BADLY_SCALED, QSEP_SINGULAR, 0},
-};
-enum { KNOWN_KINDS = sizeof known / sizeof *known };
-
-static job_kind running_job;
 static char description[1024];
 
 void describe(const char *format, ...) {
@@ -46,16 +31,9 @@ bool exceeds(const char *what, double value, double limit) {
     return true;
 }
 
-outcome refused(qsep_status status, const qsep_error *error, difficulty level) {
-    describe("; %s; %s: %s", difficulty_names[level], qsep_status_string(status), error->message);
-    if (level == UNSOLVED && qsep_status_is_numerical(status))
-        return REFUSAL;
-    for (size_t k = 0; k < KNOWN_KINDS; k++)
-        if (known[k].job == running_job && known[k].level == level && known[k].status == status) {
-            known[k].count++;
-            return KNOWN_NEEDLESS_REFUSAL;
-        }
-    return NEEDLESS_REFUSAL;
+outcome refused(qsep_status status, const qsep_error *error, bool owed) {
+    describe("; %s: %s", qsep_status_string(status), error->message);
+    return !owed && qsep_status_is_numerical(status) ? REFUSAL : NEEDLESS_REFUSAL;
 }
 
 static int64_t setting(const char *name, int64_t fallback) {
@@ -69,8 +47,7 @@ static int64_t setting(const char *name, int64_t fallback) {
 }
 
 static outcome run_case(job_kind job, bool large, int64_t seed) {
-    static const char *const words[OUTCOMES] = {"success", "refusal", "known needless refusal",
-                                                "NEEDLESS REFUSAL", "WRONG"};
+    static const char *const words[OUTCOMES] = {"success", "refusal", "NEEDLESS REFUSAL", "WRONG"};
     static outcome (*const on_matrix[JOBS])(const problem *) = {solve_job, logdet_job, inverse_job,
                                                                 eigenvalue_job};
     const bool verbose = setting("QSEP_STRESS_VERBOSE", 0);
@@ -78,7 +55,6 @@ static outcome run_case(job_kind job, bool large, int64_t seed) {
     if (verbose)
         fprintf(stderr, "starting %sseed %" PRId64 "\n", size, seed);
     description[0] = '\0';
-    running_job = job;
     random_seed((uint64_t)seed);
     const outcome result = job == ROOTS ? root_case() : with_problem(large, on_matrix[job]);
     scratch_release();
@@ -89,17 +65,13 @@ static outcome run_case(job_kind job, bool large, int64_t seed) {
 }
 
 static void report(const char *name, const int64_t counts[OUTCOMES]) {
-    const int64_t needless = counts[KNOWN_NEEDLESS_REFUSAL] + counts[NEEDLESS_REFUSAL];
+    const int64_t needless = counts[NEEDLESS_REFUSAL];
     fprintf(stderr,
             "%s: %" PRId64 " successes, %" PRId64 " refusals (%" PRId64 " needless), %" PRId64
             " wrong answers\n",
             name, counts[SUCCESS], counts[REFUSAL] + needless, needless, counts[WRONG]);
-    for (size_t k = 0; k < KNOWN_KINDS; k++)
-        if (known[k].count)
-            fprintf(stderr, "    %" PRId64 " known: %s, %s, %s\n", known[k].count, job_names[known[k].job],
-                    difficulty_names[known[k].level], qsep_status_string(known[k].status));
     cr_expect_eq(counts[WRONG], 0, "wrong answers");
-    cr_expect_eq(counts[NEEDLESS_REFUSAL], 0, "needless refusals of a kind that is not known");
+    cr_expect_eq(counts[NEEDLESS_REFUSAL], 0, "needless refusals");
 }
 
 /* A job takes the seeds that leave its remainder. */
