@@ -77,6 +77,9 @@ int cli_read_array(const char *path, const cli_input *input, qsep_array **array)
 /* The same, and the array must have `rows` rows. */
 int cli_read_rows(const char *path, const cli_input *input, int64_t rows, qsep_array **array);
 
+/* How far reading moved the entries, relative to the norm. */
+double cli_dropped(const qsep_matrix *matrix);
+
 /* The path as messages name it: "standard input" for "-". */
 const char *cli_input_name(const char *path);
 

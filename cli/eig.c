@@ -102,6 +102,15 @@ static void warn_of_high_orders(const request *r, const qsep_matrix *matrix) {
                     qsep_eig_method_name((qsep_eig_method)r->method));
 }
 
+/* Makes the errors refer to the entries in the file. A value of a general matrix is taken to be as sensitive
+ * to compression as its estimate shows it to be to rounding errors of this size. */
+#define ROUNDING 0x1p-49
+static void count_compression(const qsep_matrix *matrix, spectrum *s) {
+    const double dropped = cli_dropped(matrix);
+    for (int64_t i = 0; i < s->count && dropped > 0; i++)
+        s->errors[i] += dropped * fmax(s->report.norm, s->hermitian ? 0 : s->errors[i] / ROUNDING);
+}
+
 static int solve(const request *r, const qsep_matrix *matrix, spectrum *s) {
     const bool counting = r->method == QSEP_EIG_BISECTION || (r->method == QSEP_EIG_AUTO && s->hermitian);
     const bool selected = counting && !r->no_refine && (r->index || r->interval);
@@ -115,6 +124,7 @@ static int solve(const request *r, const qsep_matrix *matrix, spectrum *s) {
     if (status != QSEP_OK && status != QSEP_NOT_CONVERGED)
         return cli_status(status, &error);
 
+    count_compression(matrix, s);
     const int code = eig_write_results(r, matrix, s, status == QSEP_OK, seconds);
     return code == CLI_OK ? cli_status(status, &error) : code;
 }

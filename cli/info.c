@@ -11,7 +11,7 @@ typedef struct {
     const char *type;
     qsep_layout layout;
     cli_cost cost;
-    double norms[2];
+    double norms[2], dropped_in_norm, dropped_by_row;
 } facts;
 
 static void print_json(const char *path, const facts *f) {
@@ -26,6 +26,10 @@ static void print_json(const char *path, const facts *f) {
     cli_json_number(stdout, f->norms[QSEP_NORM_ONE]);
     fputs(", \"norm_infinity\": ", stdout);
     cli_json_number(stdout, f->norms[QSEP_NORM_INFINITY]);
+    fputs(", \"compression_error\": ", stdout);
+    cli_json_number(stdout, f->dropped_in_norm);
+    fputs(", \"compression_row_error\": ", stdout);
+    cli_json_number(stdout, f->dropped_by_row);
     printf(", \"useful_structure\": %s}\n", f->cost.useless ? "false" : "true");
 }
 
@@ -57,6 +61,11 @@ static void print_text(const facts *f) {
     print_bytes(f->cost.dense_bytes, "\n");
     printf("norm         %.3g (1-norm), %.3g (infinity norm), estimated from below\n",
            f->norms[QSEP_NORM_ONE], f->norms[QSEP_NORM_INFINITY]);
+    if (f->dropped_in_norm > 0 || f->dropped_by_row > 0)
+        printf("entries      changed by compression: %.1e of the norm, %.1e row by row\n", f->dropped_in_norm,
+               f->dropped_by_row);
+    else
+        puts("entries      as given");
     if (f->cost.useless)
         printf(
             "structure    no useful structure: a factorization takes about %.2g times the operations of "
@@ -85,6 +94,7 @@ static int run(int argc, char **argv) {
                .layout = QSEP_INIT(qsep_layout),
                .cost = cli_measure(matrix)};
     qsep_matrix_get_layout(matrix, &f.layout, NULL);
+    qsep_matrix_compression_error(matrix, &f.dropped_in_norm, &f.dropped_by_row, NULL);
     for (int norm = QSEP_NORM_ONE; norm <= QSEP_NORM_INFINITY && code == CLI_OK; norm++) {
         qsep_error error;
         const qsep_status status = qsep_matrix_norm(matrix, (qsep_norm)norm, &f.norms[norm], &error);

@@ -34,6 +34,12 @@ int cli_read_matrix(const char *path, const cli_input *input, qsep_matrix **matr
     return cli_status(status, &error);
 }
 
+double cli_dropped(const qsep_matrix *matrix) {
+    double in_norm = 0;
+    qsep_matrix_compression_error(matrix, &in_norm, NULL, NULL);
+    return in_norm;
+}
+
 int cli_read_rows(const char *path, const cli_input *input, int64_t rows, qsep_array **array) {
     qsep_read_options options = read_options(input);
     options.rows = rows;
@@ -71,6 +77,10 @@ cli_description cli_describe(const qsep_matrix *matrix) {
              : real            ? " symmetric"
                                : " Hermitian",
              blocks, layout.lower_order, layout.upper_order);
+    const size_t length = strlen(description.text);
+    if (cli_dropped(matrix) > 0)
+        snprintf(description.text + length, sizeof description.text - length, "; compressed to within %.1e",
+                 cli_dropped(matrix));
     return description;
 }
 

@@ -2,6 +2,7 @@
 #include "cli.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -11,6 +12,16 @@ typedef struct {
     const char *output;
     qsep_format format;
 } request;
+
+/* Makes the errors refer to the entries in the file. */
+static void count_compression(const qsep_matrix *matrix, qsep_solve_report *report) {
+    double in_norm = 0, by_row = 0;
+    qsep_matrix_compression_error(matrix, &in_norm, &by_row, NULL);
+    report->backward_error += in_norm;
+    report->row_error += by_row;
+    if (report->forward_error >= 0 && in_norm > 0)
+        report->forward_error += fmin(in_norm / report->rcond, by_row / report->scaled_rcond);
+}
 
 static void summarise(const qsep_matrix *matrix, int64_t columns, const qsep_solve_report *report,
                       double seconds) {
@@ -50,6 +61,7 @@ static int solve(const qsep_matrix *matrix, const qsep_array *b, const request *
                            n, &report, &error);
     int code = CLI_OK;
     if (status == QSEP_OK || status == QSEP_ILL_CONDITIONED || status == QSEP_INACCURATE) {
+        count_compression(matrix, &report);
         summarise(matrix, b->columns, &report, cli_seconds() - start);
         code = cli_write_array(type, n, b->columns, x, wanted->output, wanted->format);
     }
@@ -96,6 +108,8 @@ static int run(int argc, char **argv) {
     if (code == CLI_OK && b->rows != qsep_matrix_size(matrix))
         code = cli_error(CLI_BAD_INPUT, "%s has %" PRId64 " rows, but the matrix has none",
                          cli_input_name(paths[1]), b->rows);
+    if (code == CLI_OK && error_bound && cli_dropped(matrix) > 0)
+        wanted.options.estimate_condition = true;
     if (code == CLI_OK)
         code = solve(matrix, b, &wanted);
     qsep_array_free(b);

@@ -39,7 +39,7 @@ typedef struct qsep_write_options {
 } qsep_write_options;
 
 /* Reads a .qsep file (bit for bit), Matrix Market coordinates (exactly, as qsep_matrix_from_triplets does),
- * or a Matrix Market array or a square table (compressed, as qsep_matrix_from_dense does). */
+ * or a Matrix Market array or a square table (as qsep_matrix_from_dense does). */
 QSEP_API qsep_status qsep_matrix_read(const char *path, const qsep_read_options *options,
                                       qsep_matrix **matrix, qsep_error *error);
 

@@ -113,13 +113,21 @@ typedef struct qsep_compress_options {
     void *progress_context;
 } qsep_compress_options;
 
-/* Compresses a dense matrix to its minimal orders, in O(n^2) for fixed order. */
+/* From a dense matrix, in O(n^2) for fixed order. The entries are kept exactly if their zeros give about the
+ * lowest orders. Otherwise they are compressed to minimal orders; without a tolerance, relative to each row
+ * and column. */
 QSEP_API qsep_status qsep_matrix_from_dense_d(int64_t n, const double *dense, int64_t ld,
                                               const qsep_compress_options *options, qsep_matrix **matrix,
                                               qsep_error *error);
 QSEP_API qsep_status qsep_matrix_from_dense_z(int64_t n, const qsep_complex *dense, int64_t ld,
                                               const qsep_compress_options *options, qsep_matrix **matrix,
                                               qsep_error *error);
+
+/* How far qsep_matrix_from_dense moved the entries A to make this matrix: |E| / |A| in the infinity norm, and
+ * the largest such ratio for one row that is not zero. Either may be NULL. Both are 0 if the entries were
+ * kept, and for a matrix from any other call, even one that is computed from a compressed matrix. */
+QSEP_API qsep_status qsep_matrix_compression_error(const qsep_matrix *matrix, double *in_norm, double *by_row,
+                                                   qsep_error *error);
 
 /* NULL is allowed. Factorizations of the matrix stay valid. */
 QSEP_API void qsep_matrix_free(qsep_matrix *matrix);

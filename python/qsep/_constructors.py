@@ -42,10 +42,11 @@ class Constructors(Operator):
         block_size: int | Sequence[int] = 0,
         progress: Progress | None = None,
     ) -> Self:
-        """Compresses a square array to its minimal orders, in O(n^2).
+        """A square array, in O(n^2): exact if its zeros give about the lowest orders, else compressed.
 
-        Singular values below `tolerance` * |M| are dropped; 0 means working precision. `block_size` is the
-        rows per block or a list of them; 0 means 1, or more if the orders are large.
+        Singular values below `tolerance` * |M| are dropped; 0 means working precision in each row and column.
+        `compression_error` tells what was lost. `block_size` is the rows per block or a list of them; 0 means
+        1, or more if the orders are large.
 
         >>> t = np.arange(50.0)
         >>> qsep.Matrix.from_dense(np.exp(-abs(t[:, None] - t) / 10)).orders

@@ -100,6 +100,16 @@ class Matrix(Constructors):
         return layout["lower_order"], layout["upper_order"]
 
     @property
+    def compression_error(self) -> tuple[float, float]:
+        """How far `from_dense` or `load` moved the entries: relative to the infinity norm, and to each row.
+
+        Both are 0 if the entries were kept, and for a matrix that was made in any other way.
+        """
+        errors = ffi.new("double[2]")
+        call(lib.qsep_matrix_compression_error, self._handle, errors, errors + 1)
+        return errors[0], errors[1]
+
+    @property
     def block_sizes(self) -> Array:
         """The rows of each block."""
         layout = generators.read_layout(self._handle)

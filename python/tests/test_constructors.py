@@ -125,3 +125,13 @@ def test_file_errors():
     with pytest.raises(qsep.InputError, match=r"A\.txt") as caught:
         qsep.load("A.txt")
     assert caught.value.line == 2
+
+
+def test_from_dense_reports_what_it_changes(rng):
+    penalized = np.array([[1e15, 0, 0], [0, 2, -1], [0, -1, 2]])
+    assert Matrix.from_dense(penalized).compression_error == (0, 0)
+    assert np.array_equal(Matrix.from_dense(penalized).to_dense(), penalized)
+    noisy = 1 + 1e-9 * normal(rng, (20, 20))
+    A = Matrix.from_dense(noisy, tolerance=1e-7)
+    errors, sums = abs(A.to_dense() - noisy).sum(axis=1), abs(noisy).sum(axis=1)
+    assert A.compression_error == pytest.approx((errors.max() / sums.max(), (errors / sums).max()))

@@ -46,13 +46,16 @@ static qsep_status close_sink(qs_sink *sink, qsep_status status) {
     return status;
 }
 
+static char delimiter_of(qsep_format format) {
+    return format == QSEP_FORMAT_CSV ? ',' : '\t';
+}
+
 static void put_dense(qs_sink *sink, qsep_format format, const qs_market *shape, const double *values,
                       int64_t ld) {
     if (format == QSEP_FORMAT_MATRIX_MARKET)
         qs_market_write_array(sink, shape, values, ld);
     else
-        qs_table_write(sink, format == QSEP_FORMAT_CSV ? ',' : '\t', shape->type, shape->rows, shape->columns,
-                       values, ld);
+        qs_table_write(sink, delimiter_of(format), shape->type, shape->rows, shape->columns, values, ld);
 }
 
 static qsep_status put_entries(qs_sink *sink, qsep_format format, const qsep_matrix *matrix) {
@@ -70,6 +73,8 @@ static qsep_status put_entries(qs_sink *sink, qsep_format format, const qsep_mat
         if (sparse)
             return QSEP_OK;
         sink->progress = qs_progress_stage(sink->progress, 0.5, 1);
+    } else if (matrix->moves_only && n > 0) {
+        return QS_BY_TYPE(matrix->type, qs_table_write_rows)(sink, delimiter_of(format), matrix);
     }
     const size_t scalar_size = qs_parts(matrix->type) * sizeof(double);
     QS_TRY(qs_check_memory("the dense form of this matrix", (double)n * (double)n * (double)scalar_size,

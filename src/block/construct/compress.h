@@ -12,8 +12,7 @@
 typedef struct {
     int64_t blocks;
     const int64_t *sizes;
-    double scale;     /* a power of two by which the entries are read */
-    double threshold; /* singular values up to this are dropped, after scaling */
+    double threshold; /* singular values up to this are dropped */
     int64_t max_order;
     qs_progress progress;
 } qs_compression;

@@ -51,9 +51,7 @@ static qsep_status compress(view dense, const qs_compression *job, workspace *w,
         QS_TRY(reserve(w, qs_max(order + size, 1), order, error));
         const view whole = view_of(w->m, n, order + size), m = view_part(whole, end, 0, below, order + size);
         QS_TRY(append(result, view_part(whole, start, 0, size, order), error));
-        for (int64_t j = 0; j < size; j++)
-            for (int64_t i = 0; i < below; i++)
-                *view_at(m, i, order + j) = view_get(dense, end + i, start + j) * job->scale;
+        view_copy(view_part(m, 0, order, below, size), view_part(dense, end, start, below, size));
         view basis;
         view_copy(view_of(w->copy, below, m.columns), m);
         QS_TRY(TYPED(qs_leading_rows)(view_of(w->copy, below, m.columns), job->threshold, w->work, &basis,

@@ -225,3 +225,13 @@ qsep_status qs_check_matrix(const qsep_matrix *matrix, qsep_type arrays, qsep_er
         return qs_invalid(error, "matrix", "the matrix is complex: use the call that ends in _z");
     return QSEP_OK;
 }
+
+qsep_status qsep_matrix_compression_error(const qsep_matrix *matrix, double *in_norm, double *by_row,
+                                          qsep_error *error) {
+    QS_REQUIRE(matrix, error);
+    if (in_norm)
+        *in_norm = matrix->dropped_in_norm;
+    if (by_row)
+        *by_row = matrix->dropped_by_row;
+    return QSEP_OK;
+}

@@ -52,6 +52,8 @@ struct qsep_matrix {
     double norm_bound;     /* the same for both norms */
     qsep_matrix *balanced; /* NULL, or the same matrix times 2^-exponent with generators in the safe range */
     int exponent;
+
+    double dropped_in_norm, dropped_by_row; /* as qsep_matrix_compression_error returns them */
 };
 
 /* The sizes at block k: m rows from `start`, and the orders before it (0) and after it (1). */

@@ -12,6 +12,10 @@ qsep_status qs_table_read(const qs_reader *reader, qsep_array **array);
 void qs_table_write(qs_sink *sink, char delimiter, qsep_type type, int64_t rows, int64_t columns,
                     const double *values, int64_t ld);
 
+/* For a matrix whose transitions only move entries. No dense copy is made. */
+qsep_status qs_table_write_rows_d(qs_sink *sink, char delimiter, const qsep_matrix *matrix);
+qsep_status qs_table_write_rows_z(qs_sink *sink, char delimiter, const qsep_matrix *matrix);
+
 /* ---- The parts of the reader ---- */
 
 /* What the header says of the first column. */

@@ -93,3 +93,25 @@ Test(generate, sizes_zero_and_one) {
             assert_exit(0, formatted("qsep generate %s %d | qsep info -", kinds[i / 2], i % 2), NULL).out,
             formatted("size         %d x", i % 2));
 }
+
+Test(convert, changes_no_digit_of_a_dense_matrix) {
+    assert_exit(0, "qsep generate covariance 40 -o a.csv && qsep generate random 40 --complex -o b.csv",
+                NULL);
+    write_file("c.csv", "1.0000000000000001e+300,0.5,3.0\n0.0,4.9406564584124654e-324,1.25\n7.0,0.25,-2.0\n");
+    assert_exit(0,
+                "for m in a b c; do qsep convert $m.csv x.mtx.gz && qsep convert x.mtx.gz x.txt && "
+                "qsep convert x.txt - --format csv | cmp - $m.csv || exit 1; done",
+                NULL);
+}
+
+Test(info, tells_what_compression_changed_and_results_count_it) {
+    write_file("a.csv", "4,0,1,1\n0,4,1,1.000001\n1,1,4,0\n1,1.000001,0,4\n");
+    write_file("b.txt", "1\n2\n3\n4\n");
+    assert_contains(assert_exit(0, "qsep info a.csv", NULL).out, "entries      as given");
+    assert_contains(assert_exit(0, "qsep info a.csv --json", NULL).out, "\"compression_error\": 0,");
+    /* The nearest block of rank one is 2.5e-7 away in each entry, and the norm is 6. */
+    assert_contains(assert_exit(0, "qsep info a.csv --compress-tol 1e-4", NULL).out, "8.3e-08 of the norm");
+    assert_contains(assert_exit(0, "qsep solve a.csv b.txt --compress-tol 1e-4", NULL).err,
+                    "backward error 8.3e-08 (8.3e-08 row by row)");
+    assert_contains(assert_exit(0, "qsep eig a.csv --compress-tol 1e-4", NULL).err, "error estimate 8.3e-08");
+}
