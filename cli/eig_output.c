@@ -110,9 +110,12 @@ static void summarise(const request *r, const qsep_matrix *matrix, const spectru
     const double norm = report->norm > 0 ? report->norm : 1;
     double largest = 0;
     int64_t sensitive = 0;
+    bool swamped = false;
     for (int64_t i = 0; i < s->count; i++) {
         largest = fmax(largest, s->errors[i]);
-        sensitive += !s->unconverged[i] && s->errors[i] > SENSITIVE * norm;
+        const bool is_sensitive = !s->unconverged[i] && s->errors[i] > SENSITIVE * norm;
+        sensitive += is_sensitive;
+        swamped = swamped || s->errors[i] > norm / 10 || (is_sensitive && s->errors[i] > cabs(s->values[i]));
     }
     cli_summary("%s; %" PRId64 " eigenvalue%s by %s; error estimate %.1e |A|; %.3g s",
                 cli_describe(matrix).text, s->count, s->count == 1 ? "" : "s",
@@ -120,7 +123,7 @@ static void summarise(const request *r, const qsep_matrix *matrix, const spectru
     if (sensitive > 0)
         cli_summary("warning: rounding errors may move %" PRId64 " of the values by more than %g |A|%s; "
                     "--errors gives the estimate of each",
-                    sensitive, SENSITIVE, largest > norm / 10 ? ", and some may have no correct digit" : "");
+                    sensitive, SENSITIVE, swamped ? ", and some may have no correct digit" : "");
     if (report->method == QSEP_EIG_QD)
         cli_summary("qd delivered %" PRId64 " values, at %.2f steps each; Aberth found %" PRId64
                     " without it",
