@@ -1,6 +1,6 @@
 /* The scaling of Curtis and Reid (1972): the exponents r and c that minimise
  *
- *     sum of w_ij (log2 |a_ij| + r_i + c_j)^2  +  damping (|r|^2 + |c|^2)
+ *     sum of w_ij (log2 |a_ij| + r_i + c_j)^2  +  damping (|r - centre|^2 + |c - centre|^2)
  *
  * over the entries near the diagonal that are not zero. Without damping, every rescaled copy of a matrix
  * gives the same result, which sweeps over the norms do not. With the unknowns in the order r_0, c_0, r_1,
@@ -37,6 +37,8 @@ typedef struct {
     double *logs;     /* in band storage, with -infinity for zero */
     double *normal;   /* the lower band of the normal equations */
     double *solution; /* r_0, c_0, r_1, ...; and behind it the same of the round before */
+    double
+        centre; /* what damping pulls each exponent to, so that the size of the whole matrix does not count */
 } fit;
 
 qsep_status qs_read_logarithms(const qsep_matrix *matrix, int64_t width, double *logs, qsep_error *error) {
@@ -58,7 +60,7 @@ static bool solve_round(const fit *f, double damping, bool first) {
     memset(f->normal, 0, (size_t)(2 * n * ld) * sizeof *f->normal);
     for (int64_t u = 0; u < 2 * n; u++) {
         f->normal[u * ld] = damping;
-        f->solution[u] = 0;
+        f->solution[u] = damping * f->centre;
     }
     for (int64_t j = 0; j < n; j++)
         for (int64_t i = qs_max(j - width, 0); i < qs_min(j + width + 1, n); i++) {
@@ -101,6 +103,16 @@ static bool has_outlier(const fit *f) {
     return false;
 }
 
+static double mean_logarithm(const fit *f) {
+    double sum = 0, count = 0;
+    for (int64_t e = 0; e < (2 * f->width + 1) * f->n; e++)
+        if (isfinite(f->logs[e])) {
+            sum += f->logs[e];
+            count++;
+        }
+    return sum / qs_larger(count, 1);
+}
+
 static void fit_exponents(const fit *f, int spread, qs_scaling scaling) {
     for (size_t i = 0; i < sizeof dampings / sizeof *dampings; i++) {
         bool solved = solve_round(f, dampings[i], true);
@@ -126,6 +138,7 @@ qsep_status qs_fit_scaling(const qsep_matrix *matrix, int spread, qs_scaling *sc
         const qs_fpmode mode = qs_fpmode_exact();
         const qsep_status status = qs_read_logarithms(qs_entry_source(matrix), width, f.logs, error);
         qs_fpmode_flush();
+        f.centre = -mean_logarithm(&f) / 2;
         if (status == QSEP_OK)
             fit_exponents(&f, spread, *scaling);
         qs_fpmode_set(mode);

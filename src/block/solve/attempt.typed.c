@@ -44,11 +44,28 @@ static qsep_status solve_fused(const attempt *job, qs_columns columns, bool *set
     return QSEP_OK;
 }
 
+/* Growth in LU by name can ruin the small rows and leave the error in norm as it was. Zeros in x give such
+ * rows too, but no large error on noise. */
+static qsep_status check_growth(qs_check *check, const qsep_factor *factor, qsep_error *error) {
+    const double tolerance = check->options.tolerance;
+    if (check->options.method != QSEP_SOLVE_LU || !check->by_rows ||
+        check->report.row_error <= QS_NEAR_GOAL * qs_larger(qs_row_goal(check), tolerance))
+        return QSEP_OK;
+    double noise_error;
+    QS_TRY(TYPED(qs_solve_noise)(check, factor, &noise_error, error));
+    return noise_error <= tolerance ? QSEP_OK
+                                    : qs_fail(error, QSEP_INACCURATE, NULL,
+                                              "the backward error of the lu solution is %.1e in some row",
+                                              check->report.row_error);
+}
+
 /* The verdict on refined solutions. A fitted scaling can make a matrix look well conditioned by calling its
  * large unknowns small, so under one the solution must also have a digit in the caller's units. */
 static qsep_status conclude(qs_check *check, const qsep_factor *factor, qs_columns columns,
                             qsep_error *error) {
     const qsep_status status = qs_check_verdict(check, error);
+    if (status == QSEP_OK)
+        QS_TRY(check_growth(check, factor, error));
     if (qs_has_output(status) && (check->options.estimate_forward_error || factor->scaling.fitted))
         QS_TRY(TYPED(qs_bound_forward_error)(check, factor, columns, error));
     if (status == QSEP_OK && factor->scaling.fitted && !(check->report.forward_error < 1))

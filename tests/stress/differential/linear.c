@@ -201,6 +201,7 @@ outcome solve_job(const problem *p) {
     s.b = scaled(count, given, -s.exponent);
 
     const qsep_status status = call_solve(p, &s, given);
+    describe("; by %s, row error %.1e", qsep_solve_method_name(s.report.method), s.report.row_error);
     const bool huge = log2(dense_norm('M', n, s.columns, s.x)) + p->exponent - s.exponent >= DBL_MAX_EXP - 1;
     s.x = scaled(count, s.x, p->exponent - s.exponent);
     if ((status == QSEP_OK || (status == QSEP_ILL_CONDITIONED && !huge)) && misstates_backward_error(p, &s))

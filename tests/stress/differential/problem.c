@@ -353,7 +353,7 @@ outcome with_problem(bool large, outcome (*job)(const problem *)) {
 
     problem p = {.n = m.n, .type = m.type, .exponent = random_exponent(), .dominant = wanted == DOMINANT};
     p.penalised = chance(0.2);
-    p.compressed = chance(0.15) && !m.mixed_units && !p.penalised;
+    p.compressed = chance(0.15);
     p.explicit_entries = m.entries && !p.compressed;
     if (m.mixed_units || p.penalised)
         p.exponent %= EXPONENT_BESIDE_UNITS;

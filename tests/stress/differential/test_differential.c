@@ -104,6 +104,14 @@ Test(differential, roots) {
     run_small(ROOTS);
 }
 
+/* Faults too rare for the first seeds: LU by name that ruins small rows, in one call and factored, and a fit
+ * that depends on the size of the whole matrix. */
+Test(differential, rare) {
+    static const int64_t seeds[] = {52135, 68860, 46237};
+    for (size_t i = 0; i < sizeof seeds / sizeof *seeds; i++)
+        cr_expect_lt(run_case((job_kind)(seeds[i] % JOBS), false, seeds[i]), NEEDLESS_REFUSAL);
+}
+
 /* Half of the large cases are eigenvalues, whose method changes with the size. */
 Test(differential, large, .disabled = TOO_LONG_FOR_SANITIZERS) {
     static const job_kind turns[] = {EIGENVALUES, SOLVE, EIGENVALUES, LOGDET, EIGENVALUES, INVERSE};
