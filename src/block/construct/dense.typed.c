@@ -21,6 +21,9 @@ enum { PLAIN_ALIKE = 12, STRICT_ALIKE = 4 };
  * CHEAP_ORDERS are not worth any doubt about that. */
 enum { EXTRA_ORDERS = 4, CHEAP_ORDERS = 8 };
 
+/* Units that spread over more bits than this can make a needed block look negligible. */
+enum { DOUBTFUL_SPREAD = 24 };
+
 /* Units that have drifted hide the entries this near the diagonal behind those far from it. */
 enum { NEAR_DIAGONAL = 16 };
 
@@ -147,6 +150,9 @@ static qsep_status compress(constructor *c, qs_progress progress, const qsep_mat
     }
     if (!TYPED(qs_plain_units)(dense, STRICT_ALIKE, &c->units[STRICT], c->tops))
         TYPED(qs_fitted_units)(dense, &c->units[STRICT], c->tops, c->sums);
+    if (qs_max(c->exact.orders[0], c->exact.orders[1]) <= CHEAP_ORDERS &&
+        qs_scaling_spread(n, c->units[STRICT].scaling) > DOUBTFUL_SPREAD)
+        return QSEP_OK;
     if (TYPED(qs_plain_units)(dense, PLAIN_ALIKE, &c->units[PLAIN], c->tops)) {
         QS_TRY(attempt(c, PLAIN, qs_progress_stage(progress, 0, FIRST_SHARE), error));
         progress = qs_progress_stage(progress, FIRST_SHARE, 1);

@@ -105,9 +105,9 @@ Test(differential, roots) {
 }
 
 /* Faults too rare for the first seeds: LU by name that ruins small rows, in one call and factored, and a fit
- * that depends on the size of the whole matrix. */
+ * that depends on the size of the whole matrix; small dense input in two units. */
 Test(differential, rare) {
-    static const int64_t seeds[] = {52135, 68860, 46237};
+    static const int64_t seeds[] = {52135, 68860, 46237, 4263, 4845, 4861};
     for (size_t i = 0; i < sizeof seeds / sizeof *seeds; i++)
         cr_expect_lt(run_case((job_kind)(seeds[i] % JOBS), false, seeds[i]), NEEDLESS_REFUSAL);
 }
