@@ -84,6 +84,15 @@ QSEP_API qsep_status qsep_matrix_from_band_d(int64_t n, int64_t kl, int64_t ku, 
 QSEP_API qsep_status qsep_matrix_from_band_z(int64_t n, int64_t kl, int64_t ku, const qsep_complex *ab,
                                              int64_t ldab, qsep_matrix **matrix, qsep_error *error);
 
+/* From one triangle of a Hermitian band with half-bandwidth kd, as LAPACK's xPBSV takes it: A[i,j] = ab[i - j
+ * + j * ldab] if `lower` is nonzero, and else ab[kd + i - j + j * ldab]. The imaginary parts of the diagonal
+ * are ignored. */
+QSEP_API qsep_status qsep_matrix_from_hermitian_band_d(int64_t n, int64_t kd, int lower, const double *ab,
+                                                       int64_t ldab, qsep_matrix **matrix, qsep_error *error);
+QSEP_API qsep_status qsep_matrix_from_hermitian_band_z(int64_t n, int64_t kd, int lower,
+                                                       const qsep_complex *ab, int64_t ldab,
+                                                       qsep_matrix **matrix, qsep_error *error);
+
 /* From the blocks A[k+1,k], A[k,k] and A[k,k+1], each list packed in turn, column-major.
  * Blocks have block_size rows, or block_sizes[k] if that is not NULL. */
 QSEP_API qsep_status qsep_matrix_from_block_tridiagonal_d(int64_t blocks, int64_t block_size,

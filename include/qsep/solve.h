@@ -55,6 +55,35 @@ QSEP_API qsep_status qsep_solve_z(const qsep_matrix *matrix, qsep_op op, int64_t
                                   const qsep_complex *b, int64_t ldb, const qsep_solve_options *options,
                                   qsep_complex *x, int64_t ldx, qsep_solve_report *report, qsep_error *error);
 
+/* `count` banded systems of one shape, in the caller's arrays. Steps count scalars. In system s,
+ *
+ *     A[i,j] = ab[s * ab_step + (ku + i - j) * diagonal_step + j * column_step],
+ *     B[i,c] = b[s * b_step + i + c * n],        X[i,c] = x[(s * columns + c) * n + i].
+ *
+ * LAPACK's band storage without fill-in rows has a diagonal_step of 1 and its leading dimension as
+ * column_step. Steps may be negative. A step of zero from system to system gives all of them one matrix or
+ * one B. */
+typedef struct qsep_band_systems {
+    size_t struct_size;
+    int64_t count, n, kl, ku, columns;
+    int64_t diagonal_step, column_step, ab_step, b_step;
+    int64_t hermitian; /* nonzero: kl or ku is 0, the other triangle is the mirror image of the one that is
+                          stored, and the imaginary parts of the diagonal are ignored */
+} qsep_band_systems;
+
+/* qsep_solve for each system, without a matrix handle or a copy of the band. x must not overlap the inputs.
+ * `statuses` (or NULL) gets the status of each. The call returns the first that is not QSEP_OK, preferring
+ * any other to QSEP_ILL_CONDITIONED, and error->block names that system if there are several. The report has
+ * the worst of each figure, and the method of the last system. Only a fault of the arguments or a lack of
+ * memory ends the call early. */
+QSEP_API qsep_status qsep_solve_bands_d(const qsep_band_systems *systems, const double *ab, const double *b,
+                                        const qsep_solve_options *options, double *x, qsep_status *statuses,
+                                        qsep_solve_report *report, qsep_error *error);
+QSEP_API qsep_status qsep_solve_bands_z(const qsep_band_systems *systems, const qsep_complex *ab,
+                                        const qsep_complex *b, const qsep_solve_options *options,
+                                        qsep_complex *x, qsep_status *statuses, qsep_solve_report *report,
+                                        qsep_error *error);
+
 /* A factorization. It keeps its matrix alive. */
 typedef struct qsep_factor qsep_factor;
 

@@ -45,6 +45,7 @@ qsep_status qs_factor_compute(qsep_factor *factor, const qsep_matrix *matrix, co
     if (factor->method && factor->method != method)
         factor->method->release(factor);
     factor->method = method;
+    factor->name = method->name;
     factor->type = matrix->type;
     factor->size = matrix->size;
     factor->singular = false;
@@ -58,6 +59,7 @@ void qs_factor_release(qsep_factor *factor) {
         factor->method->release(factor);
     qsep_matrix_free(factor->matrix);
     qsep_matrix_free(factor->given);
+    qsep_factor_free(factor->plain);
     qs_scaling_free(&factor->scaling);
 }
 
@@ -68,22 +70,32 @@ qsep_status qs_factor_scale(qsep_factor *factor, const qsep_matrix *given, qs_sc
     qsep_matrix_free(previous);
     qsep_matrix_free(factor->matrix);
     qs_scaling_free(&factor->scaling);
+    qsep_factor_free(factor->plain);
+    factor->plain = NULL;
     factor->scaling = scaling;
     factor->type = given->type;
     factor->size = given->size;
     return qs_matrix_rescale(given, scaling, &factor->matrix, &factor->exponent, error);
 }
 
-qsep_status qs_factor_unscaled(const qsep_factor *factor, qsep_factor *spare, const qsep_factor **unscaled,
-                               qsep_error *error) {
-    *unscaled = factor->scaling.rows ? spare : factor;
-    if (!factor->scaling.rows)
+qsep_status qs_factor_plain(const qsep_factor *factor, const qs_method *method, const qsep_factor **plain,
+                            qsep_error *error) {
+    qsep_factor *shared = (qsep_factor *)factor, *made = NULL;
+    *plain = factor->method == method && !factor->scaling.rows ? factor : atomic_load(&shared->plain);
+    if (*plain)
         return QSEP_OK;
-    spare->requested = factor->requested;
-    QS_TRY(qs_factor_scale(spare, factor->given, (qs_scaling){0}, error));
+    if (!(made = qs_alloc_zero(1, sizeof *made)))
+        return qs_no_memory(error);
+    made->requested = factor->requested;
+    qsep_status status = qs_factor_scale(made, factor->given, (qs_scaling){0}, error);
     const qs_fpmode mode = qs_fpmode_flush();
-    const qsep_status status = qs_factor_compute(spare, spare->matrix, factor->method, error);
+    if (status == QSEP_OK)
+        status = qs_factor_compute(made, made->matrix, method, error);
     qs_fpmode_set(mode);
+    qsep_factor *expected = NULL;
+    if (status != QSEP_OK || !atomic_compare_exchange_strong(&shared->plain, &expected, made))
+        qsep_factor_free(made);
+    *plain = atomic_load(&shared->plain);
     return status;
 }
 
@@ -102,7 +114,7 @@ qsep_type qsep_factor_type(const qsep_factor *factor) {
 }
 
 qsep_solve_method qsep_factor_method(const qsep_factor *factor) {
-    return factor && factor->method ? factor->method->name : QSEP_SOLVE_AUTO;
+    return factor ? factor->name : QSEP_SOLVE_AUTO;
 }
 
 qsep_status qs_check_factor(const qsep_factor *factor, qsep_type arrays, qsep_error *error) {
@@ -112,29 +124,4 @@ qsep_status qs_check_factor(const qsep_factor *factor, qsep_type arrays, qsep_er
     if (factor->type == QSEP_COMPLEX && arrays == QSEP_REAL)
         return qs_invalid(error, "factor", "the factorization is complex: use the call that ends in _z");
     return QSEP_OK;
-}
-
-static qsep_status triangle(const qsep_factor *factor, bool upper, qsep_matrix **result, qsep_error *error) {
-    *result = NULL;
-    QS_TRY(qs_check_factor(factor, QSEP_COMPLEX, error));
-    if (!factor->method->triangle)
-        return qs_invalid(error, "factor", "the stable factorization has no factors L and U");
-    const qs_fpmode mode = qs_fpmode_exact();
-    qsep_factor spare = {0};
-    qsep_status status = qs_factor_unscaled(factor, &spare, &factor, error);
-    if (status == QSEP_OK)
-        status = factor->method->triangle(factor, upper, result, error);
-    qs_factor_release(&spare);
-    qs_fpmode_set(mode);
-    return status;
-}
-
-qsep_status qsep_factor_lower(const qsep_factor *factor, qsep_matrix **lower, qsep_error *error) {
-    QS_REQUIRE(lower, error);
-    return triangle(factor, false, lower, error);
-}
-
-qsep_status qsep_factor_upper(const qsep_factor *factor, qsep_matrix **upper, qsep_error *error) {
-    QS_REQUIRE(upper, error);
-    return triangle(factor, true, upper, error);
 }

@@ -29,7 +29,8 @@ typedef struct {
 } qs_method;
 
 struct qsep_factor {
-    qsep_solve_method requested;
+    qsep_solve_method requested,
+        name; /* the name is the method's, but LU for row exchanges of which none was needed */
     const qs_method *method;
     qsep_type type;
     int64_t size;
@@ -49,7 +50,11 @@ struct qsep_factor {
     int32_t *pivots;
     int qd_steps; /* progressive steps since the states of the factors were rescaled */
 
-    struct qs_band_factors *band;
+    /* Those in any other form, or of a scaled matrix, are computed again as generators when a call needs them
+     * so. */
+    _Atomic(qsep_factor *) plain;
+
+    void *band;
     struct qs_ulv_factors *ulv;
 };
 
@@ -57,11 +62,11 @@ struct qsep_factor {
 qsep_status qs_factor_scale(qsep_factor *factor, const qsep_matrix *given, qs_scaling scaling,
                             qsep_error *error);
 
-/* L and U of the scaled matrix are not the caller's. This gives `factor` itself if it has no scaling, and
- * else factors the matrix again without one in `spare`, which starts as zeros; release that after a failure
- * too. */
-qsep_status qs_factor_unscaled(const qsep_factor *factor, qsep_factor *spare, const qsep_factor **unscaled,
-                               qsep_error *error);
+/* The factorization of the caller's own matrix by a method that keeps generators: `factor` itself if it is
+ * that, and else one that is made at the first call and lives as long as these factors do. Threads may share
+ * the handle. */
+qsep_status qs_factor_plain(const qsep_factor *factor, const qs_method *method, const qsep_factor **plain,
+                            qsep_error *error);
 
 /* Factors a working matrix, with subnormals flushed. `factor` starts as zeros, or holds an earlier
  * factorization whose storage is used again; release it after a failure too. */
@@ -82,6 +87,10 @@ qsep_status qs_generators_prepare(qsep_factor *factor, const qsep_matrix *source
 void qs_generators_release(qsep_factor *factor);
 int64_t qs_generators_workspace(const qsep_factor *factor);
 
+static inline int64_t qs_no_workspace(const qsep_factor *factor) {
+    return (void)factor, 0;
+}
+
 /* The product of the pivots on the diagonals of the blocks d~. */
 QS_DECLARE_BOTH(qs_determinant, qs_generators_determinant, (const qsep_factor *factor));
 
@@ -93,6 +102,12 @@ QS_DECLARE_BOTH(qsep_status, qs_inverse_norm,
 
 static inline qsep_status qs_fail_singular(qsep_error *error) {
     return qs_fail(error, QSEP_SINGULAR, NULL, "the matrix is singular");
+}
+
+static inline qsep_status qs_fail_indefinite(int64_t block, qsep_error *error) {
+    return qs_fail_at(error, QSEP_NOT_POSITIVE_DEFINITE, NULL, qs_at_block(block),
+                      "the matrix is not positive definite to working precision: block %lld has a bad pivot",
+                      (long long)block);
 }
 
 /* Refuses NULL, a failed factorization, and a complex one in a call on real arrays. */

@@ -1,5 +1,6 @@
 /* The public qd calls. A step builds its factors beside the old ones, and replaces those only on success. */
 #include "block/qd/steps.h"
+#include "block/solve/factorize.h"
 #include "core/fpmode.h"
 
 #include <qsep/qd.h>
@@ -7,12 +8,13 @@
 /* The factors are scaled down when the shift on their scale would be above 2^this. */
 enum { LARGEST_SHIFT_EXPONENT = 100 };
 
-static qsep_status check_lu(const qsep_factor *factor, qsep_error *error) {
+/* The factors as generators, on which the steps work. */
+static qsep_status lu_factors(const qsep_factor *factor, const qsep_factor **plain, qsep_error *error) {
     QS_TRY(qs_check_factor(factor, QSEP_COMPLEX, error));
-    if (factor->method->name != QSEP_SOLVE_LU)
-        return qs_invalid(error, "factor", "the qd calls need a factorization by QSEP_SOLVE_LU, not \"%s\"",
-                          qsep_solve_method_name(factor->method->name));
-    return QSEP_OK;
+    if (factor->name == QSEP_SOLVE_CHOLESKY)
+        return qs_invalid(error, "factor",
+                          "the qd calls need a factorization by QSEP_SOLVE_LU, not \"cholesky\"");
+    return qs_triangular_factors(factor, plain, error);
 }
 
 /* A reference to the factors in the given type, with U divided by 2^down. */
@@ -70,17 +72,17 @@ static qsep_status replace_factors(qsep_factor *factor, bool progressive, qsep_c
 }
 
 static qsep_status step(qsep_factor *factor, bool progressive, qsep_complex shift, qsep_error *error) {
-    QS_TRY(check_lu(factor, error));
+    const qsep_factor *plain;
+    QS_TRY(lu_factors(factor, &plain, error));
+    qsep_factor *stepped = plain == factor ? factor : factor->plain;
     const qs_fpmode caller = qs_fpmode_exact();
-    qsep_factor spare = {0};
-    const qsep_factor *unscaled;
-    qsep_status status = qs_factor_unscaled(factor, &spare, &unscaled, error);
-    if (status == QSEP_OK)
-        status = replace_factors(unscaled == factor ? factor : &spare, progressive, shift, error);
-    if (status == QSEP_OK && unscaled != factor)
-        qs_factor_swap(factor, &spare);
-    qs_factor_release(&spare);
+    const qsep_status status = replace_factors(stepped, progressive, shift, error);
     qs_fpmode_set(caller);
+    if (status == QSEP_OK && stepped != factor) {
+        factor->plain = NULL;
+        qs_factor_swap(factor, stepped);
+        qsep_factor_free(stepped);
+    }
     return status;
 }
 
@@ -96,15 +98,11 @@ static qsep_status multiply_out(const qsep_factor *factor, bool reversed, qsep_m
                                 qsep_error *error) {
     QS_REQUIRE(product, error);
     *product = NULL;
-    QS_TRY(check_lu(factor, error));
+    QS_TRY(lu_factors(factor, &factor, error));
     const qs_fpmode caller = qs_fpmode_exact();
-    qsep_factor spare = {0};
-    qsep_status status = qs_factor_unscaled(factor, &spare, &factor, error);
-    if (status == QSEP_OK)
-        status =
-            (reversed ? QS_BY_TYPE(factor->type, qs_ul_product)
-                      : QS_BY_TYPE(factor->type, qs_lu_product))(factor, factor->exponent, product, error);
-    qs_factor_release(&spare);
+    const qsep_status status =
+        (reversed ? QS_BY_TYPE(factor->type, qs_ul_product)
+                  : QS_BY_TYPE(factor->type, qs_lu_product))(factor, factor->exponent, product, error);
     qs_fpmode_set(caller);
     return status;
 }

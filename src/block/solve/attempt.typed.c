@@ -21,9 +21,9 @@ static qsep_status solve_fused(const attempt *job, qs_columns columns, bool *set
     const qsep_solve_options *options = &check->options;
     const int64_t length = QS_DISPATCH(TYPED(qs_lu_fused_workspace))(matrix);
     *settled = false;
-    if (length == 0 || columns.count > 1 || job->from_x || options->method == QSEP_SOLVE_STABLE ||
-        job->factor->scaling.fitted || options->estimate_condition || options->estimate_forward_error ||
-        (check->op != QSEP_NO_TRANSPOSE && !matrix->layout.hermitian))
+    if (length == 0 || matrix->banded || columns.count > 1 || job->from_x ||
+        options->method == QSEP_SOLVE_STABLE || job->factor->scaling.fitted || options->estimate_condition ||
+        options->estimate_forward_error || (check->op != QSEP_NO_TRANSPOSE && !matrix->layout.hermitian))
         return QSEP_OK;
     scalar *work = qs_alloc(length, sizeof *work);
     if (!work)
@@ -81,6 +81,7 @@ static qsep_status solve_by(const attempt *job, qsep_solve_method method, qs_col
     qs_check *check = job->check;
     qsep_factor *factor = job->factor;
     *settled = false;
+    factor->requested = check->options.method;
     const qsep_status status = qs_factor_by(factor, factor->matrix, method, error);
     qs_check_restart(check, factor); /* the factorization may have found better generators */
     check->report.backward_error = check->report.row_error = INFINITY;
@@ -118,7 +119,7 @@ static qsep_status solve_by_best_method(const attempt *job, qs_columns columns, 
     bool settled, last_pivot_vanished = false;
     if (layout.hermitian)
         status = solve_by(job, QSEP_SOLVE_CHOLESKY, columns, &settled, error);
-    if (status == QSEP_NOT_POSITIVE_DEFINITE) {
+    if (status == QSEP_NOT_POSITIVE_DEFINITE && qs_tries_lu(job->check->matrix)) {
         status = solve_by(job, QSEP_SOLVE_LU, columns, &settled, error);
         last_pivot_vanished = status == QSEP_BREAKDOWN && error->block == layout.blocks - 1;
     }

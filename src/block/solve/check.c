@@ -6,13 +6,9 @@
 /* As in LAPACK's xGERFS. */
 enum { DEFAULT_REFINEMENTS = 5 };
 
-qsep_status qs_check_start(qs_check *check, const qsep_matrix *matrix, qsep_op op,
-                           const qsep_solve_options *options, const qsep_solve_report *report,
-                           qsep_error *error) {
-    *check = (qs_check){
-        .matrix = matrix, .op = op, .report = qs_solve_report(QSEP_SOLVE_LU), .norm = matrix->magnitude};
-    qsep_solve_options *own = &check->options;
-    QS_TRY(qs_check_op(op, error));
+qsep_status qs_read_solve_options(int64_t n, const qsep_solve_options *options,
+                                  const qsep_solve_report *report, qsep_solve_options *own,
+                                  qsep_error *error) {
     QS_TRY(qs_struct_read("options", options, own, sizeof *own, error));
     QS_TRY(qs_struct_check("report", report, error));
     QS_TRY(qs_check_solve_method(own->method, error));
@@ -20,38 +16,41 @@ qsep_status qs_check_start(qs_check *check, const qsep_matrix *matrix, qsep_op o
         return qs_invalid(error, "options", "tolerance must be at least 0 and below 1");
     const qs_fpmode mode = qs_fpmode_exact();
     if (own->tolerance == 0)
-        own->tolerance = qs_solve_tolerance(matrix->size);
+        own->tolerance = qs_solve_tolerance(n);
     qs_fpmode_set(mode);
     own->max_refinements = own->max_refinements == 0 ? DEFAULT_REFINEMENTS : qs_max(own->max_refinements, 0);
     return QSEP_OK;
 }
 
-void qs_check_restart(qs_check *check, const qsep_factor *factor) {
-    *check =
-        (qs_check){.matrix = factor->matrix,
-                   .op = check->op,
-                   .options = check->options,
-                   .report = qs_solve_report(factor->method ? factor->method->name : check->report.method),
-                   .by_rows = factor->matrix->explicit_entries || factor->scaling.rows,
-                   .norm = factor->matrix->magnitude};
+qsep_status qs_check_start(qs_check *check, const qsep_matrix *matrix, qsep_op op,
+                           const qsep_solve_options *options, const qsep_solve_report *report,
+                           qsep_error *error) {
+    *check = (qs_check){
+        .matrix = matrix, .op = op, .report = qs_solve_report(QSEP_SOLVE_LU), .norm = matrix->magnitude};
+    QS_TRY(qs_check_op(op, error));
+    return qs_read_solve_options(matrix->size, options, report, &check->options, error);
 }
 
-/* The rounding errors of a sum of so many terms. */
-static double rounding_of_sum(const qs_check *check, double terms) {
-    const double least = QS_REFINED * (check->matrix->type == QSEP_COMPLEX ? 2 : 1);
-    return fmin(check->options.tolerance, qs_larger(least, sqrt(terms) / 4 * QS_ROUNDOFF));
+void qs_check_restart(qs_check *check, const qsep_factor *factor) {
+    *check = (qs_check){.matrix = factor->matrix,
+                        .op = check->op,
+                        .options = check->options,
+                        .report = qs_solve_report(factor->method ? factor->name : check->report.method),
+                        .by_rows = factor->matrix->explicit_entries || factor->scaling.rows,
+                        .norm = factor->matrix->magnitude};
 }
 
 /* A residual that sums very many terms is itself no more accurate than this. */
 double qs_refinement_goal(const qs_check *check) {
     const qsep_matrix *matrix = check->matrix;
-    return rounding_of_sum(check, fmin((double)matrix->size, matrix->norm_bound / matrix->entry_bound));
+    return qs_rounding_of_sum(check->matrix->type, &check->options,
+                              fmin((double)matrix->size, matrix->norm_bound / matrix->entry_bound));
 }
 
 /* Among n rows, some have a |B| |x| that happens to be sqrt(n) times smaller than their neighbours'. Their
  * residuals are no larger for that, and add nothing to the error of x. */
 double qs_row_goal(const qs_check *check) {
-    return rounding_of_sum(check, (double)check->matrix->size) *
+    return qs_rounding_of_sum(check->matrix->type, &check->options, (double)check->matrix->size) *
            (check->matrix->explicit_entries ? 1 : ABSOLUTE_SHORTFALL);
 }
 

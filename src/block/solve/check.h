@@ -48,6 +48,11 @@ typedef struct {
     double gain; /* the largest |x| / |b| seen, which is a lower bound on the norm of the inverse */
 } qs_check;
 
+/* Checks the options and the report for a system of n rows, and fills in the defaults. */
+qsep_status qs_read_solve_options(int64_t n, const qsep_solve_options *options,
+                                  const qsep_solve_report *report, qsep_solve_options *own,
+                                  qsep_error *error);
+
 /* Checks a caller's arguments and starts a check on `matrix` as it stands. */
 qsep_status qs_check_start(qs_check *check, const qsep_matrix *matrix, qsep_op op,
                            const qsep_solve_options *options, const qsep_solve_report *report,
@@ -64,6 +69,12 @@ static inline double qs_backward_error(const qs_check *check, double residual, d
     return residual == 0
                ? 0
                : (check->matrix->type == QSEP_COMPLEX ? M_SQRT2 : 1) * residual / (check->norm * x + b);
+}
+
+/* The rounding errors of a sum of so many terms, or the tolerance if that is less. */
+static inline double qs_rounding_of_sum(qsep_type type, const qsep_solve_options *options, double terms) {
+    const double least = QS_REFINED * (type == QSEP_COMPLEX ? 2 : 1);
+    return fmin(options->tolerance, qs_larger(least, sqrt(terms) / 4 * QS_ROUNDOFF));
 }
 
 /* Where refinement stops, in norm and row by row. */

@@ -1,6 +1,5 @@
 #include "block/solve/factorize.h"
 
-#include "block/factor/band/method.h"
 #include "block/factor/cholesky/method.h"
 #include "block/factor/lu/method.h"
 #include "block/factor/ulv/ulv.h"
@@ -16,22 +15,29 @@ const char *qsep_solve_method_name(qsep_solve_method method) {
     return (unsigned)method <= QSEP_SOLVE_STABLE ? names[method] : NULL;
 }
 
+/* Up to this half-bandwidth the Cholesky factorization of generators keeps its state in registers, and beats
+ * tiles. */
+static bool suits_tiled_cholesky(const qsep_matrix *matrix) {
+    const int64_t narrow = matrix->type == QSEP_COMPLEX ? 4 : 8;
+    return matrix->banded && matrix->layout.hermitian &&
+           (qs_has_scalar_entries(matrix) ? matrix->layout.lower_order > narrow : qs_is_tiled(matrix));
+}
+
 qsep_status qs_factor_by(qsep_factor *factor, const qsep_matrix *matrix, qsep_solve_method name,
                          qsep_error *error) {
-    bool banded = false;
+    const qs_method *method = QS_BY_TYPE(matrix->type, &qs_lu);
+    if (name == QSEP_SOLVE_CHOLESKY)
+        method = suits_tiled_cholesky(matrix) ? QS_BY_TYPE(matrix->type, &qs_band_cholesky)
+                                              : QS_BY_TYPE(matrix->type, &qs_cholesky);
     if (name == QSEP_SOLVE_STABLE)
-        QS_TRY(qs_suits_band_lu(matrix, &banded, error));
-    const qs_method *method = name == QSEP_SOLVE_LU         ? QS_BY_TYPE(matrix->type, &qs_lu)
-                              : name == QSEP_SOLVE_CHOLESKY ? QS_BY_TYPE(matrix->type, &qs_cholesky)
-                              : banded                      ? QS_BY_TYPE(matrix->type, &qs_band_lu)
-                                                            : QS_BY_TYPE(matrix->type, &qs_ulv);
-    return qs_factor_compute(factor, matrix, method, error);
+        QS_TRY(qs_band_elimination(matrix, &method, error));
+    return qs_factor_compute(factor, matrix, method ? method : QS_BY_TYPE(matrix->type, &qs_ulv), error);
 }
 
 qsep_status qs_factor_unpivoted(qsep_factor *factor, const qsep_matrix *matrix, qsep_error *error) {
     qsep_status status = QSEP_NOT_POSITIVE_DEFINITE;
     if (matrix->layout.hermitian)
-        status = qs_factor_by(factor, matrix, QSEP_SOLVE_CHOLESKY, error);
+        status = qs_factor_compute(factor, matrix, QS_BY_TYPE(matrix->type, &qs_cholesky), error);
     return qsep_status_is_numerical(status) ? qs_factor_by(factor, matrix, QSEP_SOLVE_LU, error) : status;
 }
 
@@ -62,7 +68,11 @@ static qsep_status factor_scaled(qsep_factor *factor, const qsep_matrix *matrix,
     QS_TRY(qs_factor_scale(factor, matrix, scaling, error));
     qsep_solve_method name = factor->requested;
     if (name == QSEP_SOLVE_AUTO) {
-        qsep_status status = qs_factor_unpivoted(factor, factor->matrix, error);
+        qsep_status status = QSEP_NOT_POSITIVE_DEFINITE;
+        if (factor->matrix->layout.hermitian)
+            status = qs_factor_by(factor, factor->matrix, QSEP_SOLVE_CHOLESKY, error);
+        if (qsep_status_is_numerical(status) && qs_tries_lu(factor->matrix))
+            status = qs_factor_by(factor, factor->matrix, QSEP_SOLVE_LU, error);
         if (status == QSEP_OK && (wanted || factor->method->name == QSEP_SOLVE_LU))
             status = test_factors(factor, condition, error);
         if (!qsep_status_is_numerical(status))
@@ -161,4 +171,43 @@ qsep_status qsep_factorize(const qsep_matrix *matrix, qsep_solve_method method, 
     else
         qsep_factor_free(made);
     return status;
+}
+
+/* A band that QSEP_SOLVE_AUTO gave row exchanges has L and U all the same, if they pass the test. */
+qsep_status qs_triangular_factors(const qsep_factor *factor, const qsep_factor **plain, qsep_error *error) {
+    const qs_method *method = factor->name == QSEP_SOLVE_CHOLESKY ? QS_BY_TYPE(factor->type, &qs_cholesky)
+                                                                  : QS_BY_TYPE(factor->type, &qs_lu);
+    if (factor->name != QSEP_SOLVE_STABLE)
+        return qs_factor_plain(factor, method, plain, error);
+    qsep_status status = QSEP_INACCURATE;
+    double condition;
+    if (factor->requested == QSEP_SOLVE_AUTO && !qs_tries_lu(factor->matrix))
+        status = qs_factor_plain(factor, method, plain, error);
+    const qs_fpmode mode = qs_fpmode_flush();
+    if (status == QSEP_OK)
+        status = test_factors(*plain, &condition, error);
+    qs_fpmode_set(mode);
+    return qsep_status_is_numerical(status)
+               ? qs_invalid(error, "factor", "the stable factorization has no factors L and U")
+               : status;
+}
+
+static qsep_status triangle(const qsep_factor *factor, bool upper, qsep_matrix **result, qsep_error *error) {
+    *result = NULL;
+    QS_TRY(qs_check_factor(factor, QSEP_COMPLEX, error));
+    QS_TRY(qs_triangular_factors(factor, &factor, error));
+    const qs_fpmode mode = qs_fpmode_exact();
+    const qsep_status status = factor->method->triangle(factor, upper, result, error);
+    qs_fpmode_set(mode);
+    return status;
+}
+
+qsep_status qsep_factor_lower(const qsep_factor *factor, qsep_matrix **lower, qsep_error *error) {
+    QS_REQUIRE(lower, error);
+    return triangle(factor, false, lower, error);
+}
+
+qsep_status qsep_factor_upper(const qsep_factor *factor, qsep_matrix **upper, qsep_error *error) {
+    QS_REQUIRE(upper, error);
+    return triangle(factor, true, upper, error);
 }

@@ -31,6 +31,7 @@ qsep_status TYPED(qs_bound_forward_error)(qs_check *check, const qsep_factor *fa
     const int64_t n = factor->size;
     qs_check by_rows = *check;
     by_rows.by_rows = true;
+    by_rows.options.estimate_forward_error = 1;
     check->report.forward_error = qs_larger(check->report.forward_error, 0);
     qs_residuals room;
     qsep_status status = TYPED(qs_residuals_open)(&by_rows, factor, 1, &room, error);

@@ -154,8 +154,8 @@ static qsep_status try_dense(const qsep_matrix *matrix, logdet *best, qsep_error
 /* After the default has left a doubt. */
 static qsep_status try_others(const qsep_matrix *matrix, logdet *best, qsep_error *error) {
     int64_t kl, ku;
-    bool banded;
-    QS_TRY(qs_suits_band_lu(matrix, &banded, error));
+    const qs_method *banded;
+    QS_TRY(qs_band_elimination(matrix, &banded, error));
     QS_TRY(QS_BY_TYPE(matrix->type, qs_bandwidths)(matrix, &kl, &ku, error));
     /* The blocks on the diagonal of a triangular matrix are its pivots, however large the others are. */
     if (kl == 0 || ku == 0 || matrix->layout.lower_order == 0 || matrix->layout.upper_order == 0) {

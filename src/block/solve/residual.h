@@ -2,13 +2,8 @@
 #ifndef QS_BLOCK_SOLVE_RESIDUAL_H
 #define QS_BLOCK_SOLVE_RESIDUAL_H
 
+#include "block/matrix/band_rows.h"
 #include "block/solve/check.h"
-
-/* Of one column: the largest magnitudes in its residual, solution and right-hand side, and its error row by
- * row. */
-typedef struct {
-    double residual, x, b, by_rows;
-} qs_residual_sizes;
 
 typedef struct {
     const qs_check *check;

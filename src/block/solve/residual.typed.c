@@ -3,10 +3,6 @@
 #include "block/matrix/sweep.h"
 #include "dense/vector.h"
 
-/* Flushing a solution's subnormals leaves residuals of |B| 2^-1022. Against this much more, they are below a
- * roundoff. */
-#define UNDERFLOW_FLOOR 0x1p-960
-
 qsep_status TYPED(qs_residuals_open)(const qs_check *check, const qsep_factor *factor, int64_t columns,
                                      qs_residuals *room, qsep_error *error) {
     const int64_t n = check->matrix->size;
@@ -16,7 +12,9 @@ qsep_status TYPED(qs_residuals_open)(const qs_check *check, const qsep_factor *f
     if (!room->residuals || (check->by_rows && !(room->row_sizes = qs_alloc(2 * n, sizeof(double)))))
         return qs_no_memory(error);
     room->work = room->residuals + n * columns;
-    return check->by_rows ? TYPED(qs_absolute_open)(check->matrix, &room->absolute, error) : QSEP_OK;
+    return check->by_rows && !check->matrix->banded
+               ? TYPED(qs_absolute_open)(check->matrix, &room->absolute, error)
+               : QSEP_OK;
 }
 
 static double error_by_rows(const qs_residuals *room, const scalar *b, const scalar *x,
@@ -27,7 +25,7 @@ static double error_by_rows(const qs_residuals *room, const scalar *b, const sca
     for (int64_t i = 0; i < n; i++)
         magnitudes[i] = magnitude(x[i]);
     TYPED(qs_absolute_multiply)(&room->absolute, room->check->op, magnitudes, sizes);
-    const double least = UNDERFLOW_FLOOR * qs_larger(1, matrix->largest_entry);
+    const double least = QS_UNDERFLOW_FLOOR * qs_larger(1, matrix->largest_entry);
     for (int64_t i = 0; i < n; i++) {
         sizes[i] += magnitude(b[i]) + least;
         largest = qs_larger(largest, magnitude(residual[i]) / sizes[i]);
@@ -37,6 +35,13 @@ static double error_by_rows(const qs_residuals *room, const scalar *b, const sca
 
 void TYPED(qs_residuals_measure)(const qs_residuals *room, view b, view x, qs_residual_sizes *sizes) {
     const int64_t n = x.rows;
+    if (room->check->matrix->banded) {
+        const qs_band a = band_op(band_of_matrix(room->check->matrix), room->check->op);
+        QS_DISPATCH(TYPED(qs_band_residuals))
+        (&a, &b, &x, room->residuals, sizes,
+         room->check->options.estimate_forward_error ? room->row_sizes : NULL, room->work);
+        return;
+    }
     TYPED(qs_multiply)
     (room->check->matrix, room->check->op, x, view_of(room->residuals, n, x.columns), room->work);
     for (int64_t j = 0; j < x.columns; j++) {

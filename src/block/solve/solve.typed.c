@@ -1,10 +1,12 @@
-/* The checked solve. It takes up to three scalings, each only if those before it leave the answer in doubt:
+/* The checked solve. A band first gets the direct solve of band.h. The general path takes up to three
+ * scalings, each only if those before it leave the answer in doubt:
  *
  * 1. by the norms of the rows and columns, which is none for most matrices;
  * 2. by a fit to the entries, if the matrix still seems singular or some rows remain inaccurate;
  * 3. by the solution found so far, for each column that has inaccurate rows even then. */
 #include "block/factor/lu/method.h"
 #include "block/solve/attempt.h"
+#include "block/solve/band.h"
 #include "core/fpmode.h"
 
 /* Estimates of rcond for a singular matrix scatter around 2^-52. A second opinion must be well above that. */
@@ -155,10 +157,15 @@ qsep_status TYPED(qsep_solve)(const qsep_matrix *matrix, qsep_op op, int64_t col
         return qs_no_memory(error);
 
     const qs_fpmode mode = qs_fpmode_exact();
-    qs_scaling scaling;
-    best.status = qs_equilibrate(matrix, &scaling, &best.detail);
-    solve_under(&best, scaling, false);
-    improve(&best, scaling.rows != NULL, false);
+    best.status = matrix->banded
+                      ? TYPED(qs_solve_banded_matrix)(&best.check, matrix, best.b, best.x, &best.detail)
+                      : QS_UNSETTLED;
+    if (qsep_status_is_numerical(best.status)) {
+        qs_scaling scaling;
+        best.status = qs_equilibrate(matrix, &scaling, &best.detail);
+        solve_under(&best, scaling, false);
+        improve(&best, scaling.rows != NULL, false);
+    }
     qs_fpmode_set(mode);
     if (in_place && qs_has_output(best.status))
         view_copy(best.b, best.x);
@@ -171,21 +178,25 @@ qsep_status TYPED(qsep_factor_refine)(const qsep_factor *factor, qsep_op op, int
                                       int64_t ldb, const qsep_solve_options *options, scalar *x, int64_t ldx,
                                       qsep_solve_report *report, qsep_error *error) {
     QS_TRY(qs_check_factor(factor, SCALAR_TYPE, error));
-    qsep_factor with_matrix = *factor;
-    QS_TRY(qs_lu_matrix(factor, &with_matrix.matrix, error));
+    qsep_factor stepped = {0}; /* the same factors, with the matrix that a qd step has not kept */
+    if (!factor->matrix) {
+        stepped = *factor;
+        QS_TRY(qs_lu_matrix(factor, &stepped.matrix, error));
+        factor = &stepped;
+    }
     answer best = {factor->given, view_strided(b, factor->size, columns, ldb),
                    view_strided(x, factor->size, columns, ldx), .status = QSEP_OK};
-    qsep_status status = qs_check_start(&best.check, with_matrix.matrix, op, options, report, error);
+    qsep_status status = qs_check_start(&best.check, factor->matrix, op, options, report, error);
     if (status == QSEP_OK) {
         const qs_fpmode mode = qs_fpmode_exact();
         best.check.options.method = factor->requested;
-        best.status = TYPED(qs_attempt_refinement)(&best.check, &with_matrix, best.b, best.x, &best.detail);
+        best.status = TYPED(qs_attempt_refinement)(&best.check, factor, best.b, best.x, &best.detail);
         best.rough = is_rough(&best.check, best.status);
         if (factor->given)
             improve(&best, factor->scaling.rows != NULL, factor->scaling.fitted);
         qs_fpmode_set(mode);
         status = deliver(&best, report, error);
     }
-    qsep_matrix_free(with_matrix.matrix);
+    qsep_matrix_free(stepped.matrix);
     return status;
 }

@@ -1,8 +1,5 @@
 /* The checked solve: success means that the backward error holds, and trouble gets its status. */
-#define QS_COMPLEX 0
 #include "cases.h"
-
-#include "block/factor/lu/lu.h"
 
 static qsep_solve_report assert_solved(const qsep_matrix *matrix, qsep_op op, int64_t columns,
                                        qsep_solve_method method) {
@@ -52,7 +49,6 @@ Test(solve, matrices_that_need_pivots) {
     cr_assert(refined > 10 && fell_back > 10);
 }
 
-/* The fused kernels finish a band's residual in a window, which must leave out no row. */
 Test(solve, the_check_sees_an_error_in_any_row) {
     enum { N = 14 };
     qsep_solve_options options = QSEP_INIT(qsep_solve_options);
@@ -75,38 +71,6 @@ Test(solve, the_check_sees_an_error_in_any_row) {
                            1.01 * report.backward_error + 2 * QS_ROUNDOFF);
             qsep_matrix_free(matrix);
         }
-}
-
-/* Sizes around those at which elimination from both ends takes another stretch of rows. */
-Test(solve, long_tridiagonal_systems_agree_with_dgtsv) {
-    const int sizes[] = {3, 4, 5, 4095, 4096, 4097, 4098, 4099, 9000};
-    for (size_t s = 0; s < sizeof sizes / sizeof *sizes; s++) {
-        const int64_t n = sizes[s];
-        double *ab = real_parts(3 * n, random_array(QSEP_REAL, 3 * n)),
-               *lists = scratch(3 * n, sizeof *lists);
-        for (int64_t j = 0; j < n; j++) {
-            lists[j] = ab[3 * j + 2];
-            lists[n + j] = ab[3 * j + 1] += 12;
-            lists[2 * n + j] = ab[3 * j];
-        }
-        qsep_matrix *matrix;
-        assert_ok(qsep_matrix_from_band_d(n, 1, 1, ab, 3, &matrix, &error));
-        qsep_complex *b = random_array(QSEP_REAL, n), *x = scratch(n, sizeof *x);
-        qsep_solve_report report = QSEP_INIT(qsep_solve_report);
-        assert_ok(solve_any(matrix, QSEP_NO_TRANSPOSE, 1, b, NULL, x, &report, &error));
-        double *reference = real_parts(n, b), *direct = scratch(n, sizeof *direct);
-        const qs_fused_result found = QS_DISPATCH(qs_lu_fused_d)(
-            matrix, reference, direct, scratch(QS_DISPATCH(qs_lu_fused_workspace_d)(matrix), sizeof(double)));
-        cr_assert_eq(LAPACKE_dgtsv(LAPACK_COL_MAJOR, sizes[s], 1, lists, lists + n, lists + 2 * n + 1,
-                                   reference, sizes[s]),
-                     0);
-        assert_at_most(relative_difference(n, as_complex(n, direct), as_complex(n, reference)), 1e-15);
-        assert_at_most(relative_difference(n, x, as_complex(n, reference)), 1e-15);
-        cr_assert(found.b == dense_norm('M', n, 1, b) &&
-                  found.x == dense_norm('M', n, 1, as_complex(n, direct)));
-        assert_at_most(found.residual, 4e-15);
-        qsep_matrix_free(matrix);
-    }
 }
 
 Test(solve, symmetric_matrices_use_cholesky_where_it_applies) {

@@ -1,107 +1,118 @@
 #include "block/factor/band/method.h"
 
+#include "block/factor/band/tiles.h"
 #include "block/matrix/diagonals.h"
-#include "dense/view.h"
 
-#include <lapacke.h>
 #include <limits.h>
-#include <string.h>
-
-/* The factors as xGBTRF leaves them, with the exchanges behind them. */
-struct qs_band_factors {
-    int n, kl, ku, ld;
-    _Alignas(64) char numbers[];
-};
-
-static lapack_int *exchanges(const struct qs_band_factors *band) {
-    return (lapack_int *)((scalar *)band->numbers + (int64_t)band->n * band->ld);
-}
 
 static void release(qsep_factor *factor) {
-    qs_free(factor->band);
+    qs_tiles *tiles = factor->band;
+    if (tiles)
+        qs_free(tiles->storage);
+    qs_free(tiles);
     factor->band = NULL;
 }
 
-static qsep_status factorize(qsep_factor *factor, qsep_error *error) {
-    const int64_t n = factor->size;
-    int64_t kl, ku;
-    QS_TRY(TYPED(qs_bandwidths)(factor->matrix, &kl, &ku, error));
-    const int64_t ld = 2 * kl + ku + 1, bytes = n * ld * (int64_t)sizeof(scalar);
-    if (!factor->band || factor->band->n != n || factor->band->ld != ld) {
-        release(factor);
-        QS_TRY(qs_check_memory("the banded factors", (double)bytes, error));
-        if (!(factor->band =
-                  qs_alloc(bytes + (int64_t)(sizeof *factor->band + (size_t)n * sizeof(lapack_int)), 1)))
-            return qs_no_memory(error);
-    }
-    struct qs_band_factors *band = factor->band;
-    *band = (struct qs_band_factors){(int)n, (int)kl, (int)ku, (int)ld};
-    scalar *ab = memset(band->numbers, 0, (size_t)bytes);
-    QS_TRY(TYPED(qs_copy_diagonals)(factor->matrix, kl, ku, ab + kl + ku, ld, error));
-#if QS_COMPLEX
-    factor->singular = LAPACKE_zgbtrf_work(LAPACK_COL_MAJOR, band->n, band->n, band->kl, band->ku, ab,
-                                           band->ld, exchanges(band)) != 0;
-#else
-    factor->singular = LAPACKE_dgbtrf_work(LAPACK_COL_MAJOR, band->n, band->n, band->kl, band->ku, ab,
-                                           band->ld, exchanges(band)) != 0;
-#endif
+static qsep_status prepare(qsep_factor *factor, const qs_band *a, bool definite, qsep_error *error) {
+    if (!factor->band && !(factor->band = qs_alloc_zero(1, sizeof(qs_tiles))))
+        return qs_no_memory(error);
+    return TYPED(qs_tiles_prepare)(a, definite, factor->band, error);
+}
+
+static qsep_status eliminate(qsep_factor *factor, qs_band a, qsep_error *error) {
+    QS_TRY(prepare(factor, &a, false, error));
+    qs_tiles *tiles = factor->band;
+    QS_DISPATCH(TYPED(qs_tiles_lu))(&a, tiles);
+    factor->singular = tiles->singular;
+    if (!tiles->exchanged && !tiles->singular && factor->requested == QSEP_SOLVE_AUTO)
+        factor->name = QSEP_SOLVE_LU;
     return QSEP_OK;
+}
+
+/* Generators in any other form than that of a band are written out as one first. */
+static qsep_status factor_lu(qsep_factor *factor, qsep_error *error) {
+    const qsep_matrix *matrix = factor->matrix;
+    if (qs_is_tiled(matrix))
+        return eliminate(factor, band_of_matrix(matrix), error);
+    int64_t kl, ku;
+    QS_TRY(TYPED(qs_bandwidths)(matrix, &kl, &ku, error));
+    const int64_t ld = kl + ku + 1;
+    scalar *ab = qs_alloc_zero(qs_size_mul(matrix->size, ld), sizeof *ab);
+    qsep_status status =
+        ab ? TYPED(qs_copy_diagonals)(matrix, kl, ku, ab + ku, ld, error) : qs_no_memory(error);
+    if (status == QSEP_OK)
+        status = eliminate(factor, band_of_array(matrix->size, kl, ku, ab, 1, ld), error);
+    qs_free(ab);
+    return status;
+}
+
+static qsep_status factor_cholesky(qsep_factor *factor, qsep_error *error) {
+    const qs_band a = band_of_matrix(factor->matrix);
+    QS_TRY(prepare(factor, &a, true, error));
+    const int64_t good = QS_DISPATCH(TYPED(qs_tiles_cholesky))(&a, factor->band);
+    return good == a.n ? QSEP_OK : qs_fail_indefinite(good / a.m, error);
 }
 
 static void solve(const qsep_factor *factor, qsep_op op, int64_t columns, const void *b, int64_t ldb, void *x,
                   int64_t ldx, void *work) {
     (void)work;
-    const struct qs_band_factors *band = factor->band;
-    if (x != b)
-        view_copy(view_strided(x, band->n, columns, ldx), view_strided(b, band->n, columns, ldb));
-    for (int64_t j = 0; j < columns && band->n > 0; j++)
-#if QS_COMPLEX
-        LAPACKE_zgbtrs_work(LAPACK_COL_MAJOR, "NTC"[op], band -> n, band -> kl, band -> ku, 1,
-                            (const scalar *)band -> numbers, band -> ld, exchanges(band),
-                            (scalar *)x + j * ldx, band -> n);
-#else
-        LAPACKE_dgbtrs_work(LAPACK_COL_MAJOR, "NTC"[op], band -> n, band -> kl, band -> ku, 1,
-                            (const scalar *)band -> numbers, band -> ld, exchanges(band),
-                            (scalar *)x + j * ldx, band -> n);
-#endif
-}
-
-static int64_t workspace(const qsep_factor *factor) {
-    return (void)factor, 0;
+    const int64_t n = factor->size;
+    for (int64_t first = 0; first < columns; first += TILE_VECTORS) {
+        const int count = (int)qs_min(columns - first, TILE_VECTORS);
+        scalar *vectors[TILE_VECTORS];
+        for (int c = 0; c < count; c++)
+            vectors[c] = (scalar *)x + (first + c) * ldx;
+        if (x != b)
+            view_copy(view_strided(vectors[0], n, count, ldx),
+                      view_strided((const scalar *)b + first * ldb, n, count, ldb));
+        QS_DISPATCH(TYPED(qs_tiles_solve))(factor->band, op, count, vectors);
+    }
 }
 
 static qs_determinant determinant_of(const qsep_factor *factor) {
-    const struct qs_band_factors *band = factor->band;
+    const qs_tiles *tiles = factor->band;
     qs_determinant determinant = {1, 0};
-    TYPED(qs_determinant_times)
-    (&determinant, band->n, (const scalar *)band->numbers + band->kl + band->ku, band->ld);
-    for (int i = 0; i < band->n; i++)
-        if (exchanges(band)[i] != i + 1)
-            determinant.mantissa = -determinant.mantissa;
+    for (int64_t top = 0; top < tiles->n && !tiles->singular; top += QUAD) {
+        scalar pivots[QUAD];
+        for (int64_t k = 0; k < QUAD; k++) {
+            pivots[k] = reciprocal(quad_get(tiles->diagonal + top + k, k));
+            pivots[k] = !tiles->definite && tiles->exchanges[top + k] ? -pivots[k] : pivots[k];
+        }
+        TYPED(qs_determinant_times)(&determinant, QUAD, pivots, 1);
+    }
     return determinant;
 }
 
 const qs_method TYPED(qs_band_lu) = {.name = QSEP_SOLVE_STABLE,
-                                     .factor = factorize,
+                                     .factor = factor_lu,
                                      .release = release,
                                      .solve = solve,
-                                     .workspace = workspace,
+                                     .workspace = qs_no_workspace,
                                      .determinant = determinant_of};
+
+const qs_method TYPED(qs_band_cholesky) = {.name = QSEP_SOLVE_CHOLESKY,
+                                           .factor = factor_cholesky,
+                                           .release = release,
+                                           .solve = solve,
+                                           .workspace = qs_no_workspace,
+                                           .determinant = determinant_of};
 
 #if !QS_COMPLEX
 /* The factors of a full band take up to 3 times the room of its generators, and those of a ULV factorization
  * more. */
 enum { ROOM_RATIO = 6 };
 
-qsep_status qs_suits_band_lu(const qsep_matrix *matrix, bool *suits, qsep_error *error) {
+qsep_status qs_band_elimination(const qsep_matrix *matrix, const qs_method **method, qsep_error *error) {
     int64_t kl, ku, room = matrix->size;
-    *suits = false;
-    if (!matrix->explicit_entries || matrix->size > INT_MAX)
+    *method = qs_is_tiled(matrix) ? QS_BY_TYPE(matrix->type, &qs_band_lu) : NULL;
+    if (*method || !matrix->explicit_entries || matrix->size == 0 || matrix->size > INT_MAX)
         return QSEP_OK;
     QS_TRY(QS_BY_TYPE(matrix->type, qs_bandwidths)(matrix, &kl, &ku, error));
     for (qs_generator_name name = GEN_D; name < GENERATORS; name++)
         room += matrix->generators[name].length;
-    *suits = matrix->banded || (double)matrix->size * (double)(2 * kl + ku + 1) <= ROOM_RATIO * (double)room;
+    if (matrix->banded || (double)matrix->size * (double)(2 * kl + ku + 1) <= ROOM_RATIO * (double)room)
+        *method = kl <= QS_WIDEST_TILED ? QS_BY_TYPE(matrix->type, &qs_band_lu)
+                                        : QS_BY_TYPE(matrix->type, &qs_wide_band_lu);
     return QSEP_OK;
 }
 #endif

@@ -1,6 +1,7 @@
 /* Multiplying and dividing by the triangular factor, which is the unit triangle (p, a, q~) times the block
  * diagonal C with d~ = C C^H. */
 #include "block/factor/cholesky/cholesky.h"
+#include "block/factor/cholesky/method.h"
 #include "block/matrix/columns.h"
 #include "block/matrix/sweep.h"
 #include "core/fpmode.h"
@@ -68,44 +69,31 @@ qsep_status TYPED(qs_cholesky_columns)(void *context, qs_columns columns, qsep_e
     return QSEP_OK;
 }
 
-static qsep_status check(const qsep_factor *factor, qsep_op op, qsep_error *error) {
-    QS_TRY(qs_check_factor(factor, SCALAR_TYPE, error));
-    if (factor->method->name != QSEP_SOLVE_CHOLESKY)
+/* Checks the arguments, and gives the task the factors as generators. */
+static qsep_status prepare(job *task, qs_linear_map *map, qsep_error *error) {
+    QS_TRY(qs_check_factor(task->factor, SCALAR_TYPE, error));
+    if (task->factor->name != QSEP_SOLVE_CHOLESKY)
         return qs_invalid(error, "factor", "the factorization is not a Cholesky factorization");
-    return qs_check_op(op, error);
-}
-
-/* The factors are those of R A R, so L is R^-1 times theirs. `reciprocals` has room for the exponents of
- * R^-1. */
-static qs_linear_map map_of(job *task, int32_t *reciprocals) {
+    QS_TRY(qs_check_op(task->op, error));
+    QS_TRY(qs_factor_plain(task->factor, QS_BY_TYPE(task->factor->type, &qs_cholesky), &task->factor, error));
     const qsep_factor *factor = task->factor;
     const int half = half_exponent(factor->exponent);
-    for (int64_t i = 0; reciprocals && i < factor->size; i++)
-        reciprocals[i] = -factor->scaling.rows[i];
-    const int32_t *exponents = task->inverse ? factor->scaling.rows : reciprocals;
-    const bool scaled_first = task->inverse == (task->op == QSEP_NO_TRANSPOSE);
-    return (qs_linear_map){.apply = QS_BY_TYPE(factor->type, qs_cholesky_columns),
+    *map = (qs_linear_map){.apply = QS_BY_TYPE(factor->type, qs_cholesky_columns),
                            .context = task,
                            .type = factor->type,
                            .exponent = task->inverse ? -half : half,
-                           .in_exponents = scaled_first ? exponents : NULL,
-                           .out_exponents = scaled_first ? NULL : exponents,
                            .inverse = task->inverse,
                            .narrow = qs_has_scalar_entries(factor->factors)};
+    return QSEP_OK;
 }
 
 static qsep_status apply(job task, int64_t columns, const scalar *x, int64_t ldx, scalar *y, int64_t ldy,
                          qsep_error *error) {
-    QS_TRY(check(task.factor, task.op, error));
+    qs_linear_map map;
+    QS_TRY(prepare(&task, &map, error));
     const int64_t n = task.factor->size;
-    int32_t *reciprocals = NULL;
-    if (task.factor->scaling.rows && !task.inverse && !(reciprocals = qs_alloc(n, sizeof *reciprocals)))
-        return qs_no_memory(error);
-    const qs_linear_map map = map_of(&task, reciprocals);
-    const qsep_status status = TYPED(qs_map_columns)(&map, "x", view_strided(x, n, columns, ldx), "y",
-                                                     view_strided(y, n, columns, ldy), error);
-    qs_free(reciprocals);
-    return status;
+    return TYPED(qs_map_columns)(&map, "x", view_strided(x, n, columns, ldx), "y",
+                                 view_strided(y, n, columns, ldy), error);
 }
 
 qsep_status TYPED(qsep_cholesky_multiply)(const qsep_factor *factor, qsep_op op, int64_t columns,
@@ -122,7 +110,9 @@ qsep_status TYPED(qsep_cholesky_divide)(const qsep_factor *factor, qsep_op op, i
 
 qsep_status TYPED(qsep_cholesky_quadratic)(const qsep_factor *factor, int64_t columns, const scalar *x,
                                            int64_t ldx, double *forms, qsep_error *error) {
-    QS_TRY(check(factor, QSEP_NO_TRANSPOSE, error));
+    job task = {factor, QSEP_NO_TRANSPOSE, true};
+    qs_linear_map map;
+    QS_TRY(prepare(&task, &map, error));
     const int64_t n = factor->size;
     QS_TRY(qs_check_array("x", n, columns, x, ldx, error));
     if (columns > 0)
@@ -132,8 +122,6 @@ qsep_status TYPED(qsep_cholesky_quadratic)(const qsep_factor *factor, int64_t co
     scalar *white = qs_alloc(n * qs_min(columns, QS_MAX_LANES), sizeof *white);
     if (!white)
         return qs_no_memory(error);
-    job task = {factor, QSEP_NO_TRANSPOSE, true};
-    qs_linear_map map = map_of(&task, NULL);
     map.inverse = false; /* a form that underflows is no error */
     const qs_fpmode mode = qs_fpmode_exact();
     qsep_status status = QSEP_OK;

@@ -101,12 +101,6 @@ static inline int64_t cholesky_zeros_length(const qsep_matrix *matrix) {
 cholesky_rows TYPED(qs_cholesky_rows_at)(const qsep_matrix *matrix, int64_t k, int64_t limit,
                                          const scalar *zeros);
 
-static inline qsep_status cholesky_failure(int64_t block, qsep_error *error) {
-    return qs_fail_at(error, QSEP_NOT_POSITIVE_DEFINITE, NULL, qs_at_block(block),
-                      "the matrix is not positive definite to working precision: block %lld has a bad pivot",
-                      (long long)block);
-}
-
 static inline qsep_status cholesky_check_hermitian(const qsep_matrix *matrix, qsep_error *error) {
     if (matrix->layout.hermitian)
         return QSEP_OK;

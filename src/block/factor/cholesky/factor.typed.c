@@ -36,7 +36,7 @@ static qsep_status factor_rows(const qsep_matrix *matrix, qsep_matrix *factors, 
         const int64_t done = QS_DISPATCH(TYPED(qs_cholesky_rows))(&rows, &state, NULL);
         k += done;
         if (done < rows.count)
-            return cholesky_failure(k, error);
+            return qs_fail_indefinite(k, error);
     }
     return QSEP_OK;
 }
@@ -46,7 +46,7 @@ static qsep_status factor_blocks(const qsep_matrix *matrix, qsep_matrix *factors
     for (int64_t k = 0; k < matrix->layout.blocks; k++) {
         const qs_block x = block_at(matrix, k), out = block_at(factors, k);
         if (!TYPED(qs_cholesky_block)(&x, 0, out.d, out.q, work))
-            return cholesky_failure(k, error);
+            return qs_fail_indefinite(k, error);
     }
     return QSEP_OK;
 }

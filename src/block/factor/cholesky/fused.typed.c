@@ -59,7 +59,7 @@ qsep_status TYPED(qs_fused_rows)(fused_sweep *sweep, int64_t k, const cholesky_r
             const int64_t done =
                 QS_DISPATCH(TYPED(qs_cholesky_rows))(rows, &sweep->state, columns > 0 ? &column : NULL);
             if (done < rows->count)
-                return cholesky_failure(k + done, error);
+                return qs_fail_indefinite(k + done, error);
         } else {
             QS_DISPATCH(TYPED(qs_cholesky_substitute))(rows, &sweep->state, &column);
         }
@@ -114,7 +114,7 @@ static qsep_status sweep_blocks(fused_sweep *sweep, const qsep_matrix *matrix, q
         const qs_block x = block_at(matrix, k);
         const view pivot = view_of(pivots, x.m, x.m), multiplier = view_of(multipliers, x.q.rows, x.m);
         if (!TYPED(qs_cholesky_block)(&x, NO_DIGITS, pivot, multiplier, sweep->spare))
-            return cholesky_failure(k, error);
+            return qs_fail_indefinite(k, error);
         TYPED(qs_determinant_times)(&sweep->determinant, x.m, pivots, x.m + 1);
         for (int64_t j = 0; j < sweep->parts * sweep->request.columns; j++) {
             scalar *state = sweep->states + j * matrix->layout.lower_order;

@@ -1,0 +1,52 @@
+/* The direct solve of a band, from the arrays where it lies. It settles every system that needs no scaling
+ * and is not near singular, with the same checks as the general path, and leaves the others to that. */
+#ifndef QS_BLOCK_SOLVE_BAND_H
+#define QS_BLOCK_SOLVE_BAND_H
+
+#include "block/factor/band/tiles.h"
+#include "block/factor/band/tridiagonal.h"
+#include "block/solve/check.h"
+
+/* Storage that serves one system after another. It starts as zeros, but for the options. */
+typedef struct {
+    qsep_solve_options options; /* with the defaults filled in */
+    qs_tiles tiles;
+    scalar *work;
+    int64_t length;
+} qs_band_solver;
+
+/* The status of a system that is left to the general path. */
+#define QS_UNSETTLED QSEP_BREAKDOWN
+
+/* Whether the options and the width allow the direct solve. */
+static inline bool qs_solves_directly(const qs_band *a, const qsep_solve_options *options) {
+    return options->method != QSEP_SOLVE_LU && !options->estimate_condition &&
+           !options->estimate_forward_error && (a->hermitian || options->method != QSEP_SOLVE_CHOLESKY) &&
+           (a->m == 1 || a->kl + a->m - 1 <= QS_WIDEST_TILED);
+}
+
+static inline bool qs_is_tridiagonal(const qs_band *a) {
+    return a->m == 1 && a->kl <= 1 && a->ku <= 1;
+}
+
+/* Solves A x = b, with subnormals flushed; x must not be b. Anything that is not finite leaves it unsettled.
+ */
+qsep_status TYPED(qs_solve_band)(qs_band_solver *solver, const qs_band *a, view b, view x,
+                                 qsep_solve_report *report, qsep_error *error);
+
+/* Solves one or two tridiagonal systems of one layout at once, without refinement. The report of each that
+ * this settles is filled, and that of any other has QSEP_SOLVE_AUTO as its method. */
+qsep_status TYPED(qs_solve_tridiagonals)(qs_band_solver *solver, int count, qs_tridiagonal_system *systems,
+                                         qsep_solve_report *reports, qsep_error *error);
+
+static inline void qs_band_solver_release(qs_band_solver *solver) {
+    qs_free(solver->tiles.storage);
+    qs_free(solver->work);
+}
+
+/* The same for a matrix that sealing has found to be banded, and the caller's columns. It sets check->report.
+ */
+qsep_status TYPED(qs_solve_banded_matrix)(qs_check *check, const qsep_matrix *matrix, view b, view x,
+                                          qsep_error *error);
+
+#endif

@@ -1,0 +1,246 @@
+/* The condition that counts here is that of S^-1 A, where S holds the sizes of the rows. So rows in any
+ * units, and penalty rows, need no scaled copy of the matrix; nor does the error row by row. */
+#include "block/solve/band.h"
+
+#include "dense/estimate.h"
+
+/* Rows that are compared with their mirror images before Cholesky is tried; the others are only once it has
+ * succeeded. */
+enum { SAMPLED_ROWS = 64 };
+
+/* Columns that are refined together, beside the noise. */
+enum { PANEL = TILE_VECTORS - 1 };
+
+static qsep_status reserve(qs_band_solver *solver, int64_t length, qsep_error *error) {
+    if (solver->work && length <= solver->length)
+        return QSEP_OK;
+    qs_free(solver->work);
+    solver->work = qs_alloc(solver->length = length, sizeof *solver->work);
+    return solver->work ? QSEP_OK : qs_no_memory(error);
+}
+
+/* No error row by row is below the one in norm, but for the rounding of magnitudes. */
+static double backward_error(const qs_band_findings *found) {
+    const qs_residual_sizes s = found->sizes;
+    return s.residual == 0
+               ? 0
+               : (QS_COMPLEX ? M_SQRT2 : 1) * fmin(s.residual / (found->norm * s.x + s.b), s.by_rows);
+}
+
+/* Whether nothing has overflowed, and no residual can have been lost to underflow. */
+static bool is_in_range(const qs_band_findings *found) {
+    return isfinite(found->sizes.residual + found->sizes.x) && found->norm < QS_BAND_RANGE &&
+           found->least_row > 1 / QS_BAND_RANGE && found->sizes.b < QS_BAND_RANGE &&
+           found->sizes.b > 1 / QS_BAND_RANGE;
+}
+
+/* The larger of the two errors, each over its goal. A step of refinement would cost as much as the solve
+ * here, so the rows get the slack that the general path allows them before it changes its method. */
+static double excess(const qs_band_solver *solver, const qs_band *a, const qs_band_findings *found) {
+    const double in_norm = qs_rounding_of_sum(SCALAR_TYPE, &solver->options, (double)(a->kl + a->m + a->ku));
+    const double by_rows = QS_NEAR_GOAL * qs_rounding_of_sum(SCALAR_TYPE, &solver->options, (double)a->n);
+    return qs_larger(backward_error(found) / in_norm, found->sizes.by_rows / by_rows);
+}
+
+/* As qs_may_be_singular. Two probes are each unlucky by the root of its factor as rarely as one is by the
+ * whole. */
+static bool may_be_singular(const qs_band *a, const qs_band_findings *found) {
+    const double unlucky = found->probes > 1 ? sqrt(QS_UNLUCKY_NOISE) : QS_UNLUCKY_NOISE;
+    return !(found->gain * sqrt((double)a->n) * unlucky * DBL_EPSILON < 1);
+}
+
+static void note(qsep_solve_report *report, const qs_band_findings *found) {
+    report->backward_error = qs_larger(report->backward_error, backward_error(found));
+    report->row_error = qs_larger(report->row_error, found->sizes.by_rows);
+}
+
+static qsep_solve_method method_of(const qs_band_solver *solver, bool definite, bool exchanged) {
+    return solver->options.method == QSEP_SOLVE_STABLE ? QSEP_SOLVE_STABLE
+           : definite                                  ? QSEP_SOLVE_CHOLESKY
+           : exchanged                                 ? QSEP_SOLVE_STABLE
+                                                       : QSEP_SOLVE_LU;
+}
+
+qsep_status TYPED(qs_solve_tridiagonals)(qs_band_solver *solver, int count, qs_tridiagonal_system *systems,
+                                         qsep_solve_report *reports, qsep_error *error) {
+    QS_TRY(reserve(solver, QS_DISPATCH(TYPED(qs_tridiagonal_workspace))(systems->a.n), error));
+    QS_DISPATCH(TYPED(qs_tridiagonal_solve))(count, systems, solver->work);
+    for (int i = 0; i < count; i++) {
+        const qs_band *a = &systems[i].a;
+        const qs_band_findings *found = &systems[i].found;
+        const bool definite = a->hermitian && found->positive;
+        const bool settled = is_in_range(found) && excess(solver, a, found) <= 1 &&
+                             !may_be_singular(a, found) &&
+                             (definite || solver->options.method != QSEP_SOLVE_CHOLESKY);
+        reports[i] =
+            qs_solve_report(settled ? method_of(solver, definite, found->exchanged) : QSEP_SOLVE_AUTO);
+        note(reports + i, found);
+    }
+    return QSEP_OK;
+}
+
+/* Two columns at a time. *settled is false once one needs refinement or a closer look. */
+static qsep_status solve_tridiagonal(qs_band_solver *solver, const qs_band *a, view b, view x,
+                                     qsep_solve_report *report, bool *settled, qsep_error *error) {
+    *settled = true;
+    for (int64_t j = 0; j < b.columns && *settled; j += TRIDIAGONAL_SYSTEMS) {
+        const int count = (int)qs_min(b.columns - j, TRIDIAGONAL_SYSTEMS);
+        qs_tridiagonal_system systems[TRIDIAGONAL_SYSTEMS];
+        qsep_solve_report reports[TRIDIAGONAL_SYSTEMS];
+        for (int i = 0; i < count; i++)
+            systems[i] =
+                (qs_tridiagonal_system){.a = *a, .b = view_at(b, 0, j + i), .x = view_at(x, 0, j + i)};
+        QS_TRY(TYPED(qs_solve_tridiagonals)(solver, count, systems, reports, error));
+        for (int i = 0; i < count; i++) {
+            *settled = *settled && reports[i].method != QSEP_SOLVE_AUTO;
+            report->method = reports[i].method;
+            note(report, &systems[i].found);
+        }
+    }
+    return QSEP_OK;
+}
+
+/* By Cholesky if the matrix is positive definite, stored as Hermitian or not; else with row exchanges. */
+static qsep_status factor_in_tiles(qs_band_solver *solver, const qs_band *a, qsep_error *error) {
+    const int64_t blocks = a->n / a->m, sampled = qs_min(blocks, SAMPLED_ROWS);
+    if (solver->options.method != QSEP_SOLVE_STABLE && (a->hermitian || band_is_hermitian(a, 0, sampled))) {
+        QS_TRY(TYPED(qs_tiles_prepare)(a, true, &solver->tiles, error));
+        if (QS_DISPATCH(TYPED(qs_tiles_cholesky))(a, &solver->tiles) == a->n &&
+            (a->hermitian || band_is_hermitian(a, sampled, blocks)))
+            return QSEP_OK;
+    }
+    if (solver->options.method == QSEP_SOLVE_CHOLESKY || a->kl + a->m - 1 > QS_WIDEST_TILED)
+        return QS_UNSETTLED;
+    QS_TRY(TYPED(qs_tiles_prepare)(a, false, &solver->tiles, error));
+    QS_DISPATCH(TYPED(qs_tiles_lu))(a, &solver->tiles);
+    return solver->tiles.singular ? QS_UNSETTLED : QSEP_OK;
+}
+
+/* The estimator finds a 1-norm, so its operator is the adjoint of A^-1 S. */
+static void solve_scaled(void *context, qsep_op op, const scalar *x, scalar *y) {
+    const qs_tiles *tiles = context;
+    const bool ours = op != QSEP_NO_TRANSPOSE;
+    for (int64_t i = 0; i < tiles->n; i++)
+        y[i] = ours ? x[i] * tiles->row_sizes[i] : x[i];
+    QS_DISPATCH(TYPED(qs_tiles_solve))(tiles, ours ? QSEP_NO_TRANSPOSE : QSEP_ADJOINT, 1, &y);
+    for (int64_t i = 0; !ours && i < tiles->n; i++)
+        y[i] *= tiles->row_sizes[i];
+}
+
+/* The rows of S^-1 A have norms of at most their lengths, so this rcond errs on the low side. */
+static qsep_status check_condition(qs_band_solver *solver, const qs_band *a, const qs_band_findings *found,
+                                   qsep_solve_report *report, qsep_error *error) {
+    if (!may_be_singular(a, found))
+        return QSEP_OK;
+    double inverse_norm;
+    QS_TRY(TYPED(qs_estimate_norm)(a->n, solve_scaled, &solver->tiles, &inverse_norm, error));
+    report->scaled_rcond =
+        qs_reciprocal_condition((double)(a->kl + a->m + a->ku), qs_larger(inverse_norm, found->gain));
+    return report->scaled_rcond >= DBL_EPSILON ? QSEP_OK : QS_UNSETTLED;
+}
+
+/* Solves for some columns, and for the noise too if `with_noise`. */
+static void substitute(const qs_band_solver *solver, view b, view x, bool with_noise,
+                       qs_band_findings *found) {
+    const int64_t n = b.rows;
+    const double *sizes = solver->tiles.row_sizes;
+    scalar *vectors[TILE_VECTORS], *noise = solver->work;
+    view_copy(x, b);
+    for (int64_t j = 0; j < x.columns; j++)
+        vectors[j] = view_at(x, 0, j);
+    vectors[x.columns] = noise;
+    double least_row = found->least_row;
+    for (int64_t i = 0; with_noise && i < n; i++) {
+        noise[i] = sizes[i] * qs_noise((uint64_t)i);
+        least_row = sizes[i] < least_row ? sizes[i] : least_row;
+    }
+    QS_DISPATCH(TYPED(qs_tiles_solve))
+    (&solver->tiles, QSEP_NO_TRANSPOSE, (int)x.columns + with_noise, vectors);
+    found->least_row = least_row;
+    if (with_noise)
+        found->gain = largest_magnitude(n, noise);
+}
+
+/* Refines in place, while each step halves the largest excess. */
+static qsep_status refine(qs_band_solver *solver, const qs_band *a, view b, view x, qs_band_findings found,
+                          qsep_solve_report *report) {
+    const int64_t n = a->n, count = x.columns;
+    qs_residual_sizes sizes[PANEL];
+    scalar *residuals[PANEL];
+    double before = INFINITY;
+    for (int64_t step = 0;; step++) {
+        found.norm = QS_DISPATCH(TYPED(qs_band_residuals))(a, &b, &x, solver->work, sizes, NULL,
+                                                           solver->work + count * n);
+        qsep_solve_report reached = *report;
+        double now = 0;
+        for (int64_t j = 0; j < count; j++) {
+            found.sizes = sizes[j];
+            residuals[j] = solver->work + j * n;
+            now = qs_larger(now, is_in_range(&found) ? excess(solver, a, &found) : INFINITY);
+            note(&reached, &found);
+        }
+        if (now <= 1) {
+            *report = reached;
+            report->refinements = qs_max(report->refinements, step);
+            return QSEP_OK;
+        }
+        if (!(now < before / 2) || step == solver->options.max_refinements)
+            return QS_UNSETTLED;
+        before = now;
+        QS_DISPATCH(TYPED(qs_tiles_solve))(&solver->tiles, QSEP_NO_TRANSPOSE, (int)count, residuals);
+        for (int64_t j = 0; j < count; j++) {
+            scalar *column = view_at(x, 0, j);
+#pragma omp simd
+            for (int64_t i = 0; i < n; i++)
+                column[i] -= residuals[j][i];
+        }
+    }
+}
+
+qsep_status TYPED(qs_solve_band)(qs_band_solver *solver, const qs_band *a, view b, view x,
+                                 qsep_solve_report *report, qsep_error *error) {
+    bool settled = false;
+    *report = qs_solve_report(QSEP_SOLVE_LU);
+    if (qs_is_tridiagonal(a))
+        QS_TRY(solve_tridiagonal(solver, a, b, x, report, &settled, error));
+    if (settled)
+        return QSEP_OK;
+    QS_TRY(factor_in_tiles(solver, a, error));
+    QS_TRY(reserve(solver, a->n * qs_min(b.columns, PANEL) + qs_band_residual_workspace(a), error));
+    *report = qs_solve_report(method_of(solver, solver->tiles.definite, solver->tiles.exchanged));
+    qs_band_findings found = {.least_row = INFINITY, .probes = 1};
+    for (int64_t first = 0; first < b.columns; first += PANEL) {
+        const int64_t count = qs_min(b.columns - first, PANEL);
+        const view given = view_part(b, 0, first, a->n, count),
+                   solutions = view_part(x, 0, first, a->n, count);
+        substitute(solver, given, solutions, first == 0, &found);
+        QS_TRY(refine(solver, a, given, solutions, found, report));
+    }
+    return check_condition(solver, a, &found, report, error);
+}
+
+QS_DECLARE_BOTH(qsep_status, qs_solve_banded_columns, (void *context, qs_columns columns, qsep_error *error));
+
+qsep_status TYPED(qs_solve_banded_columns)(void *context, qs_columns columns, qsep_error *error) {
+    qs_check *check = context;
+    const qs_band a = band_op(band_of_matrix(check->matrix), check->op);
+    qs_band_solver solver = {.options = check->options};
+    qsep_status status = QS_UNSETTLED;
+    if (qs_solves_directly(&a, &check->options))
+        status = TYPED(qs_solve_band)(
+            &solver, &a, view_strided(columns.in, a.n, columns.count, columns.ld_in),
+            view_strided(columns.out, a.n, columns.count, columns.ld_out), &check->report, error);
+    qs_band_solver_release(&solver);
+    return status;
+}
+
+qsep_status TYPED(qs_solve_banded_matrix)(qs_check *check, const qsep_matrix *matrix, view b, view x,
+                                          qsep_error *error) {
+    const qs_linear_map map = {.apply = QS_BY_TYPE(matrix->type, qs_solve_banded_columns),
+                               .context = check,
+                               .type = matrix->type,
+                               .exponent = -matrix->exponent,
+                               .inverse = true,
+                               .all_at_once = true};
+    return TYPED(qs_map_columns)(&map, "b", b, "x", x, error);
+}
