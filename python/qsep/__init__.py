@@ -9,6 +9,7 @@ True
 """
 
 from . import _binding, _native
+from ._banded import solve_banded, solveh_banded
 from ._binding import Report
 from ._covariance import (
     DampedCosine,
@@ -95,6 +96,8 @@ __all__ = [
     "save",
     "slogdet",
     "solve",
+    "solve_banded",
+    "solveh_banded",
     "state_space_covariance",
 ]
 __version__ = _binding.text(_native.lib.qsep_version())
