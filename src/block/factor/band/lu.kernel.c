@@ -48,7 +48,7 @@ QS_INLINE int64_t find_pivot(const front *f, int k) {
         const int64_t here = QUAD * i + __builtin_ctz((unsigned)lanes | 1U << QUAD);
         row = lanes ? here : row;
     }
-    return row;
+    return size > 0 && row > k ? row : k; /* NaN can hide the largest entry */
 }
 
 /* Clears column k below its pivot, within the panel, and returns the reciprocal of the pivot. */
