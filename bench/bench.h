@@ -42,12 +42,18 @@ void bench_record(bench_row row);
 /* Ends the run unless the status is QSEP_OK. */
 void bench_check(qsep_status status);
 
+/* Ends the run if a peer with this backward error cannot have solved the system that it was given. */
+void bench_check_peer(double error);
+
 /* A zeroed array that is freed by bench_release, which runs after each group too. */
 void *bench_array(int64_t count, size_t item_size);
 void bench_release(void);
 
 /* Seeded anew for each group. */
 double bench_normal(void);
+
+/* A bench_array of those numbers. A long one repeats. */
+double *bench_normals(int64_t count);
 
 /* Sets the threads of qsep and of OpenBLAS. */
 void bench_threads(int count);

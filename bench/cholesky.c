@@ -1,26 +1,17 @@
 /* Positive definite matrices: Cholesky against LU and against LAPACK's band solver, and the likelihood of a
  * covariance with and without its matrix. */
-#include "bench.h"
+#include "banded.h"
 
-#include <lapacke.h>
 #include <math.h>
 #include <stdio.h>
-#include <string.h>
 
 typedef struct {
     const qsep_matrix *matrix;
     qsep_solve_method method;
-    int64_t n, width;
-    const double *b, *band;
-    double *x, *band_copy;
+    int64_t n;
+    const double *b;
+    double *x;
 } linear_system;
-
-static double *normal_array(int64_t count) {
-    double *x = bench_array(count, sizeof *x);
-    for (int64_t i = 0; i < count; i++)
-        x[i] = bench_normal();
-    return x;
-}
 
 /* Cholesky takes the log-determinant too, which the peers are spared. */
 static void factor_and_solve(void *context) {
@@ -32,20 +23,6 @@ static void factor_and_solve(void *context) {
     if (s->method == QSEP_SOLVE_CHOLESKY)
         bench_check(qsep_factor_logdet_d(factor, &sign, &logdet, NULL));
     qsep_factor_free(factor);
-}
-
-static void restore_band(void *context) {
-    const linear_system *s = context;
-    memcpy(s->band_copy, s->band, (size_t)(s->n * (s->width + 1)) * sizeof *s->band);
-    memcpy(s->x, s->b, (size_t)s->n * sizeof *s->b);
-}
-
-static void run_dpbsv(void *context) {
-    const linear_system *s = context;
-    const lapack_int n = (lapack_int)s->n, width = (lapack_int)s->width;
-    const lapack_int info =
-        LAPACKE_dpbsv_work(LAPACK_COL_MAJOR, 'L', n, width, 1, s->band_copy, width + 1, s->x, n);
-    bench_check(info == 0 ? QSEP_OK : QSEP_NOT_POSITIVE_DEFINITE);
 }
 
 /* max |b - A x| / max |b| */
@@ -92,7 +69,7 @@ static void against_lu(int64_t n, int64_t order, double target) {
     layout.hermitian = true;
     layout.a_form = QSEP_FORM_DIAGONAL;
     qsep_matrix *matrix = bench_matrix(layout, 80 * (double)order), *general = as_general(matrix, n, order);
-    linear_system s = {general, QSEP_SOLVE_LU, n, .b = normal_array(n), .x = bench_array(n, sizeof(double))};
+    linear_system s = {general, QSEP_SOLVE_LU, n, .b = bench_normals(n), .x = bench_array(n, sizeof(double))};
     const bench_time peer_time = bench_measure(NULL, factor_and_solve, &s);
     record_cholesky(
         (bench_row){
@@ -106,25 +83,13 @@ static void against_lu(int64_t n, int64_t order, double target) {
 static void against_dpbsv(int64_t n, int64_t width, double target) {
     char name[64];
     snprintf(name, sizeof name, "positive definite band, half-bandwidth %d", (int)width);
-    const int64_t ld = 2 * width + 1;
-    double *lower = normal_array(n * (width + 1)), *whole = bench_array((n + width) * ld, sizeof *whole);
-    for (int64_t j = 0; j < n; j++) {
-        lower[j * (width + 1)] += 8 * (double)(width + 1);
-        for (int64_t i = 0; i <= width; i++)
-            whole[width + i + j * ld] = whole[width - i + (j + i) * ld] = lower[i + j * (width + 1)];
-    }
-    qsep_matrix *matrix;
-    bench_check(qsep_matrix_from_band_d(n, width, width, whole, ld, &matrix, NULL));
-    linear_system s = {.matrix = matrix,
-                       .n = n,
-                       .width = width,
-                       .b = normal_array(n),
-                       .band = lower,
-                       .x = bench_array(n, sizeof(double)),
-                       .band_copy = bench_array(n * (width + 1), sizeof(double))};
-    const bench_time peer_time = bench_measure(restore_band, run_dpbsv, &s);
-    record_cholesky((bench_row){.name = name, .peer = "dpbsv", .peer_time = peer_time, .target = target},
-                    matrix, &s);
+    banded a = banded_draw((banded){DEFINITE, .count = 1, .n = n, .width = width});
+    qsep_matrix *matrix = banded_matrix(&a);
+    linear_system s = {.matrix = matrix, .n = n, .b = a.b, .x = a.x};
+    const char *peer = banded_choose_driver(&a, false);
+    const bench_time peer_time = bench_measure(banded_restore, banded_run_driver, &a);
+    record_cholesky((bench_row){.name = name, .peer = peer, .peer_time = peer_time, .target = target}, matrix,
+                    &s);
     qsep_matrix_free(matrix);
     bench_release();
 }
@@ -160,10 +125,10 @@ static void stored_likelihood(void *context) {
 static void against_stored(int64_t n, int64_t order) {
     char name[64];
     snprintf(name, sizeof name, "likelihood from times, order %d", (int)order);
-    double *times = normal_array(n);
+    double *times = bench_normals(n);
     for (int64_t k = 1; k < n; k++)
         times[k] = times[k - 1] + fabs(times[k]);
-    series s = {.n = n, .term_count = (order + 1) / 2, .times = times, .x = normal_array(n), .noise = 0.25};
+    series s = {.n = n, .term_count = (order + 1) / 2, .times = times, .x = bench_normals(n), .noise = 0.25};
     for (int64_t i = 0; i < s.term_count; i++)
         s.terms[i] = (qsep_term){.struct_size = sizeof(qsep_term),
                                  .kind = order == 1 ? QSEP_TERM_EXPONENTIAL : QSEP_TERM_DAMPED_COSINE,

@@ -80,6 +80,13 @@ static void fill_orthogonal(int64_t r, double *t) {
 /* Drawing millions of blocks takes longer than any benchmark, so an array repeats after this many. */
 enum { PERIOD = 20011 };
 
+double *bench_normals(int64_t count) {
+    double *x = bench_array(count, sizeof *x);
+    for (int64_t i = 0; i < count; i++)
+        x[i] = i < PERIOD ? bench_normal() : x[i - PERIOD];
+    return x;
+}
+
 qsep_matrix *bench_matrix(qsep_layout layout, double shift) {
     const int first_array = array_count;
     const int64_t m = layout.block_size ? layout.block_size : 1;

@@ -32,6 +32,10 @@ void bench_check(qsep_status status) {
     exit(1);
 }
 
+void bench_check_peer(double error) {
+    bench_check(error < 1e-10 ? QSEP_OK : QSEP_INACCURATE);
+}
+
 static void print_time(bench_time time) {
     const char *unit = time.median < 1e-3 ? "us" : time.median < 1 ? "ms" : "s ";
     const double scale = time.median < 1e-3 ? 1e6 : time.median < 1 ? 1e3 : 1;

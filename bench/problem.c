@@ -5,16 +5,13 @@
 
 problem problem_make(qsep_matrix *matrix, int64_t columns) {
     const int64_t n = qsep_matrix_size(matrix);
-    const problem system = {matrix,
-                            NULL,
-                            QSEP_SOLVE_LU,
-                            n,
-                            columns,
-                            bench_array(n * columns, sizeof(double)),
-                            bench_array(n * columns, sizeof(double))};
-    for (int64_t i = 0; i < n * columns; i++)
-        system.b[i] = i < 10007 ? bench_normal() : system.b[i - 10007];
-    return system;
+    return (problem){matrix,
+                     NULL,
+                     QSEP_SOLVE_LU,
+                     n,
+                     columns,
+                     bench_normals(n * columns),
+                     bench_array(n * columns, sizeof(double))};
 }
 
 void problem_free(problem *system) {
@@ -76,7 +73,6 @@ void problem_compare(bench_row row, const problem *system, const char *peer, dou
     row.target = target;
     row.peer_time = bench_measure(prepare, run, context);
     row.peer_error = problem_error(system);
-    if (!(row.peer_error < 1e-10))
-        bench_check(QSEP_INACCURATE);
+    bench_check_peer(row.peer_error);
     bench_record(row);
 }

@@ -26,7 +26,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 KERNEL_SETS = {"avx512": "AVX-512", "avx2": "AVX2", "baseline": "baseline"}
-RIVAL = re.compile(r"(d[a-z0-9]{4,5}|NumPy|celerite2|tinygp)\b")
+RIVAL = re.compile(r"([dz][a-z0-9]{4,5}|NumPy|celerite2|tinygp)\b")
 SECTION = re.compile(r"<!-- report: ([^\n]*?) -->.*?<!-- end -->", re.DOTALL)
 
 
