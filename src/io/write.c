@@ -73,12 +73,13 @@ static qsep_status put_entries(qs_sink *sink, qsep_format format, const qsep_mat
         if (sparse)
             return QSEP_OK;
         sink->progress = qs_progress_stage(sink->progress, 0.5, 1);
-    } else if (matrix->moves_only && n > 0) {
-        return QS_BY_TYPE(matrix->type, qs_table_write_rows)(sink, delimiter_of(format), matrix);
     }
+    /* A table is held to this limit even if it is written row by row: its file is about as large. */
     const size_t scalar_size = qs_parts(matrix->type) * sizeof(double);
     QS_TRY(qs_check_memory("the dense form of this matrix", (double)n * (double)n * (double)scalar_size,
                            sink->error));
+    if (format != QSEP_FORMAT_MATRIX_MARKET && matrix->moves_only && n > 0)
+        return QS_BY_TYPE(matrix->type, qs_table_write_rows)(sink, delimiter_of(format), matrix);
     void *dense = qs_alloc(qs_size_mul(n, n), scalar_size);
     if (!dense)
         return qs_no_memory(sink->error);

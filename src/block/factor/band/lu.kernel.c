@@ -10,10 +10,6 @@
 
 #include <string.h>
 
-/* A row is exchanged only for one whose entry is this many times larger. That hardly adds to the growth, and
- * a matrix that is nearly dominant keeps its U narrow. */
-#define EXCHANGE_RATIO 2
-
 /* The most row panels in the window. */
 enum { MAX_DEPTH = QS_WIDEST_TILED / QUAD + 2 };
 
@@ -39,7 +35,7 @@ QS_INLINE int64_t find_pivot(const front *f, int k) {
     real_quad largest = below;
     for (int64_t i = 1; i < f->count; i++)
         largest = real_quad_max(largest, quad_magnitude(f->rows[i][k]));
-    if (!quad_mask_bits((quad_mask)(largest > EXCHANGE_RATIO * magnitude(quad_get(f->rows[0] + k, k)))))
+    if (!quad_mask_bits((quad_mask)(largest > QS_EXCHANGE_RATIO * magnitude(quad_get(f->rows[0] + k, k)))))
         return k;
     const double size = real_quad_largest(largest);
     int64_t row = 0;
@@ -123,15 +119,16 @@ static void enter(const qs_band *a, const qs_tiles *tiles, int64_t top, int64_t 
 
 static void eliminate_panel(const qs_band *a, qs_tiles *tiles, int64_t panel, front *f) {
     const int64_t left = QUAD * panel;
+    const bool triangular = a->m == 1 && a->ku == 0; /* its diagonal needs no exchange to be stable */
     scalar inverses[QUAD];
     QS_ALWAYS_UNROLL
     for (int k = 0; k < QUAD; k++) {
-        const int64_t row = find_pivot(f, k);
+        const int64_t row = triangular ? k : find_pivot(f, k);
         tiles->exchanges[left + k] = (uint16_t)(row - k);
         if (row != k) {
             f->columns = qs_max(f->columns, band_end_column(a, left + row) - left);
             exchange_rows(f, k, row);
-            tiles->exchanged = true;
+            tiles->exchanged = tiles->exchanged || (left + row) / a->m != (left + k) / a->m;
         }
         inverses[k] = eliminate_column(f, k, &tiles->singular);
     }

@@ -10,6 +10,10 @@
  * LAPACK's wider panels are faster. */
 enum { QS_WIDEST_TILED = 256 };
 
+/* A row is exchanged only for one whose entry is this many times larger. That hardly adds to the growth, and
+ * a matrix that is nearly dominant keeps its U narrow. */
+#define QS_EXCHANGE_RATIO 2.0
+
 /* In the tiles of tiles.h. The second takes only a matrix that sealing has found to be banded. */
 extern const qs_method qs_band_lu_d, qs_band_lu_z, qs_band_cholesky_d, qs_band_cholesky_z;
 

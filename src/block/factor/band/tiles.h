@@ -23,7 +23,7 @@ typedef struct {
 typedef struct {
     int64_t n, panels;
     bool definite;            /* Cholesky */
-    bool exchanged, singular; /* LU: whether any rows were exchanged; whether a pivot is zero */
+    bool exchanged, singular; /* LU: whether a row has left its block; whether a pivot is zero */
     quad *diagonal;
     qs_tile_list lower, upper;
     uint16_t *exchanges; /* LU: row i changed places with the one this far below it */

@@ -29,7 +29,8 @@ static qsep_matrix *block_band(qsep_type type, int64_t blocks, int64_t m, int64_
 /* Frees the matrix. */
 static void check_matrix(qsep_matrix *matrix, const qs_method *method, int64_t columns) {
     const int64_t n = matrix->size;
-    const qsep_complex *dense = dense_of(matrix);
+    qsep_complex *dense = scratch(n * n, sizeof *dense);
+    assert_ok(qsep_matrix_to_dense_z(matrix, dense, n, &error));
     qsep_factor *factor = qs_alloc_zero(1, sizeof *factor);
     assert_ok(qs_factor_scale(factor, matrix, (qs_scaling){0}, &error));
     assert_ok(qs_factor_compute(factor, matrix, method, &error));
