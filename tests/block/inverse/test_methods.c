@@ -2,6 +2,7 @@
 #define QS_COMPLEX 0
 #include "block/inverse/inverse.h"
 #include "block/matrix/normalise.h"
+#include "block/solve/factorize.h"
 #include "support/support.h"
 
 qsep_status qs_inverse_of_factors_z(const qsep_factor *factor, bool tuned, inverse_target *target,
@@ -19,8 +20,10 @@ static qsep_matrix *zeros_like(const qsep_matrix *matrix, bool hermitian) {
 static void check_elimination(const qsep_matrix *matrix, qsep_solve_method method,
                               const qsep_complex *expected) {
     const int64_t n = matrix->size;
-    qsep_factor *factor = NULL;
-    assert_ok(qsep_factorize(matrix, method, &factor, &error));
+    qsep_factor *kept = NULL;
+    assert_ok(qsep_factorize(matrix, method, &kept, &error));
+    const qsep_factor *factor;
+    assert_ok(qs_triangular_factors(kept, &factor, &error));
     qsep_complex *diagonal = scratch(n, sizeof *diagonal);
     for (int64_t i = 0; i < n; i++)
         diagonal[i] = expected[i + i * n];
@@ -41,7 +44,7 @@ static void check_elimination(const qsep_matrix *matrix, qsep_solve_method metho
     }
     assert_at_most(fabs(parts[0].inverse_pivot - parts[1].inverse_pivot), 1e-14 * parts[0].inverse_pivot);
     assert_at_most(fabs(parts[0].product - parts[1].product), 0.7 * fmax(parts[0].product, parts[1].product));
-    qsep_factor_free(factor);
+    qsep_factor_free(kept);
 }
 
 /* Frees the matrix, which is dominant. */

@@ -117,9 +117,8 @@ static void enter(const qs_band *a, const qs_tiles *tiles, int64_t top, int64_t 
     *(real_quad *)(tiles->row_sizes + top) = largest;
 }
 
-static void eliminate_panel(const qs_band *a, qs_tiles *tiles, int64_t panel, front *f) {
+static void eliminate_panel(const qs_band *a, qs_tiles *tiles, int64_t panel, bool triangular, front *f) {
     const int64_t left = QUAD * panel;
-    const bool triangular = a->m == 1 && a->ku == 0; /* its diagonal needs no exchange to be stable */
     scalar inverses[QUAD];
     QS_ALWAYS_UNROLL
     for (int k = 0; k < QUAD; k++) {
@@ -152,7 +151,17 @@ static void eliminate_panel(const qs_band *a, qs_tiles *tiles, int64_t panel, fr
         memcpy(l + QUAD * (i - 1), f->rows[i], QUAD * sizeof *l);
 }
 
+/* Such a matrix is stable without exchanges, and its pivots are exact. */
+static bool is_lower_triangular(const qs_band *a) {
+    for (int64_t k = 0; k < a->n && a->m == 1; k++)
+        for (int64_t j = 0; j < qs_min(a->ku, a->n - 1 - k); j++)
+            if (*band_address(a->g, k, 0, j) != 0)
+                return false;
+    return a->m == 1;
+}
+
 void QS_KERNEL(TYPED(qs_tiles_lu))(const qs_band *a, qs_tiles *tiles) {
+    const bool triangular = is_lower_triangular(a);
     front f;
     f.count = f.columns = 0;
     tiles->lower.starts[0] = tiles->upper.starts[0] = 0;
@@ -165,7 +174,7 @@ void QS_KERNEL(TYPED(qs_tiles_lu))(const qs_band *a, qs_tiles *tiles) {
             enter(a, tiles, top, left, f.rows[f.count++]);
         }
         f.columns = qs_max(qs_max(f.columns, band_end_column(a, left + QUAD - 1) - left), QUAD);
-        eliminate_panel(a, tiles, panel, &f);
+        eliminate_panel(a, tiles, panel, triangular, &f);
         f.count--;
         f.columns -= QUAD;
         for (int64_t i = 0; i < f.count; i++)

@@ -32,8 +32,7 @@ static qsep_status factorize(qsep_factor *factor, qsep_error *error) {
     if (!held || held->n != n || held->ld != ld) {
         release(factor);
         QS_TRY(qs_check_memory("the banded factors", (double)bytes, error));
-        if (!(factor->band =
-                  qs_alloc(bytes + (int64_t)(sizeof *factor->band + (size_t)n * sizeof(lapack_int)), 1)))
+        if (!(factor->band = qs_alloc(bytes + (int64_t)(sizeof *held + (size_t)n * sizeof(lapack_int)), 1)))
             return qs_no_memory(error);
     }
     struct factors *band = factor->band;
