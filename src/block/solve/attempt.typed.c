@@ -21,9 +21,9 @@ static qsep_status solve_fused(const attempt *job, qs_columns columns, bool *set
     const qsep_solve_options *options = &check->options;
     const int64_t length = QS_DISPATCH(TYPED(qs_lu_fused_workspace))(matrix);
     *settled = false;
-    if (length == 0 || matrix->banded || columns.count > 1 || job->from_x ||
-        options->method == QSEP_SOLVE_STABLE || job->factor->scaling.fitted || options->estimate_condition ||
-        options->estimate_forward_error || (check->op != QSEP_NO_TRANSPOSE && !matrix->layout.hermitian))
+    if (length == 0 || columns.count > 1 || job->from_x || options->method == QSEP_SOLVE_STABLE ||
+        job->factor->scaling.fitted || options->estimate_condition || options->estimate_forward_error ||
+        (check->op != QSEP_NO_TRANSPOSE && !matrix->layout.hermitian))
         return QSEP_OK;
     scalar *work = qs_alloc(length, sizeof *work);
     if (!work)

@@ -1,8 +1,8 @@
 /* Elimination, substitution and the residual for one vector, in as few passes over memory as there can be.
  *
  * Downwards it keeps just g~ / d~ and the vector D^-1 L^-1 b. Upwards the state of the substitution is also
- * that of the product with the upper triangle of A, which gives that part of the residual. The lower part of
- * a band is at hand too; any other needs a third pass. A second right-hand side, of noise, rides along.
+ * that of the product with the upper triangle of A, which gives that part of the residual. The lower part
+ * needs a third pass. A second right-hand side, of noise, rides along.
  *
  * No pivot is checked: NaN and infinity spread through the states to the last row of each pass. */
 #include "block/factor/lu/lu.h"
@@ -15,13 +15,11 @@ enum { SOLUTION, PROBE, VECTORS };
 typedef struct {
     lu_state lu;
     scalar chain[VECTORS][STEP_ORDER];
-    scalar window[STEP_ORDER]; /* a band's unfinished residuals, from the last row done downwards */
     uint64_t noise;
     qs_fused_result result;
 } fused_state;
 
 typedef struct {
-    int64_t n;
     const scalar *b;
     scalar *x, *probe, *upper; /* the probe gives way to the residual */
 } fused_arrays;
@@ -61,13 +59,11 @@ QS_INLINE void descend(chain_form form, int r, row_run run, fused_arrays v, fuse
     kept->result = result;
 }
 
-QS_INLINE void ascend(chain_form stored, int r, row_run run, fused_arrays v, fused_state *kept) {
-    const chain_form form = stored == CHAIN_SCATTER ? CHAIN_GATHER : stored;
+QS_INLINE void ascend(chain_form form, int r, row_run run, fused_arrays v, fused_state *kept) {
     const chain_shape shape = {form, r, r, 0};
-    scalar s[VECTORS][STEP_ORDER], spare[STEP_ORDER], window[STEP_ORDER], w = 0;
+    scalar s[VECTORS][STEP_ORDER], spare[STEP_ORDER], w = 0;
     state_copy(form, r, s[SOLUTION], kept->chain[SOLUTION]);
     state_copy(form, r, s[PROBE], kept->chain[PROBE]);
-    state_copy(form, r, window, kept->window);
     qs_fused_result result = kept->result;
     for (int64_t k = run.first; k > run.first - run.count; k--) {
         const row x = next_row(&run);
@@ -78,22 +74,11 @@ QS_INLINE void ascend(chain_form stored, int r, row_run run, fused_arrays v, fus
         chain_advance(shape, x.b, x.h, w, s[PROBE], spare);
         result.x = qs_larger(result.x, magnitude(z));
         result.gain = qs_larger(result.gain, magnitude(w));
-        if (form == CHAIN_GATHER) {
-            const scalar finished = window[r - 1] - times(x.q[r - 1], z);
-            if (k + r < v.n)
-                result.residual = qs_larger(result.residual, magnitude(finished));
-            QS_UNROLL
-            for (int64_t i = r - 1; i > 0; i--)
-                window[i] = window[i - 1] - times(x.q[i - 1], z);
-            window[0] = residual;
-        } else {
-            v.probe[k] = residual;
-        }
+        v.probe[k] = residual;
         v.x[k] = z;
     }
     state_copy(form, r, kept->chain[SOLUTION], s[SOLUTION]);
     state_copy(form, r, kept->chain[PROBE], s[PROBE]);
-    state_copy(form, r, kept->window, window);
     result.gain = is_finite(w) ? result.gain : INFINITY;
     kept->result = result;
 }
@@ -121,10 +106,10 @@ enum { DESCENT, ASCENT, LOWER_RESIDUAL, PASSES };
             descend(form, order, *run, *v, state);                                                           \
         else if (pass == ASCENT)                                                                             \
             ascend(form, order, *run, *v, state);                                                            \
-        else if ((form) != CHAIN_SCATTER)                                                                    \
+        else                                                                                                 \
             finish_residual(form, order, *run, *v, state);                                                   \
     }
-EACH_SHAPE(DEFINE_PASS)
+EACH_FUSED_SHAPE(DEFINE_PASS)
 
 typedef void pass_kernel(int pass, const row_run *run, const fused_arrays *v, fused_state *state);
 
@@ -133,31 +118,20 @@ static pass_kernel *kernel_for(const qsep_matrix *matrix) {
 #define CASE(form, order)                                                                                    \
     case SHAPE_KEY(form, order):                                                                             \
         return pass_##form##_##order;
-        EACH_SHAPE(CASE)
+        EACH_FUSED_SHAPE(CASE)
     default:
         return NULL;
     }
 }
 
-static bool takes_twisted(const qsep_matrix *matrix) {
-    return !QS_COMPLEX && shape_key(matrix) == SHAPE_KEY(CHAIN_SCATTER, 1) &&
-           !(matrix->layout.constant & (QSEP_CONSTANT_D | QSEP_CONSTANT_Q | QSEP_CONSTANT_G));
-}
-
 int64_t QS_KERNEL(TYPED(qs_lu_fused_workspace))(const qsep_matrix *matrix) {
-    if (takes_twisted(matrix))
-        return QS_KERNEL(qs_lu_twisted_workspace)(matrix->size);
     return kernel_for(matrix) ? matrix->size * (matrix->layout.upper_order + 1) : 0;
 }
 
 qs_fused_result QS_KERNEL(TYPED(qs_lu_fused))(const qsep_matrix *matrix, const scalar *b, scalar *x,
                                               scalar *work) {
-#if !QS_COMPLEX
-    if (takes_twisted(matrix))
-        return QS_KERNEL(qs_lu_twisted)(matrix, b, x, work);
-#endif
     pass_kernel *const kernel = kernel_for(matrix);
-    const fused_arrays arrays = {matrix->size, b, x, work, work + matrix->size};
+    const fused_arrays arrays = {b, x, work, work + matrix->size};
     fused_state state = {.result = {.positive = true}};
     for (int pass = DESCENT; pass < PASSES; pass++) {
         memset(state.chain, 0, sizeof state.chain);
@@ -166,8 +140,6 @@ qs_fused_result QS_KERNEL(TYPED(qs_lu_fused))(const qsep_matrix *matrix, const s
             kernel(pass, &run, &arrays, &state);
         }
     }
-    for (int64_t i = 0; matrix->banded && i < qs_min(matrix->layout.lower_order, matrix->size); i++)
-        state.result.residual = qs_larger(state.result.residual, magnitude(state.window[i]));
     if (!is_finite(x[0]))
         state.result.x = INFINITY;
     return state.result;

@@ -44,14 +44,9 @@ typedef struct {
 } qs_fused_result;
 
 /* Solves A x = b and measures the residual, storing no factors. x must not be b. The workspace is in scalars,
- * and zero for a matrix that has no such kernel. */
+ * and zero for a matrix that has no such kernel, such as a band. */
 QS_DECLARE_KERNEL(int64_t, TYPED(qs_lu_fused_workspace), (const qsep_matrix *matrix));
 QS_DECLARE_KERNEL(qs_fused_result, TYPED(qs_lu_fused),
                   (const qsep_matrix *matrix, const scalar *b, scalar *x, scalar *work));
-
-/* The same for a real tridiagonal matrix whose d, q and g vary from row to row. */
-QS_DECLARE_KERNEL(int64_t, qs_lu_twisted_workspace, (int64_t n));
-QS_DECLARE_KERNEL(qs_fused_result, qs_lu_twisted,
-                  (const qsep_matrix *matrix, const double *b, double *x, double *work));
 
 #endif

@@ -5,20 +5,22 @@
 #include "block/matrix/layout.h"
 #include "block/matrix/row.h"
 
-/* The forms and orders that have kernels of their own. CHAIN_SCATTER stands for a band. */
+/* The forms and orders that have kernels of their own. CHAIN_SCATTER stands for a band, which has no fused
+ * solve. */
 // clang-format off
-#define EACH_SMALL_SHAPE(X)                                                                                  \
-    X(CHAIN_SCATTER, 1) X(CHAIN_SCATTER, 2) X(CHAIN_DIAGONAL, 1) X(CHAIN_DIAGONAL, 2) X(CHAIN_DENSE, 2)
 #if QS_COMPLEX
 enum { STEP_ORDER = 2 };
-#define EACH_SHAPE(X) EACH_SMALL_SHAPE(X)
+#define EACH_FUSED_SHAPE(X) X(CHAIN_DIAGONAL, 1) X(CHAIN_DIAGONAL, 2) X(CHAIN_DENSE, 2)
+#define EACH_SHAPE(X) EACH_FUSED_SHAPE(X) X(CHAIN_SCATTER, 1) X(CHAIN_SCATTER, 2)
 #else
 enum { STEP_ORDER = 8 };
+#define EACH_FUSED_SHAPE(X)                                                                                  \
+    X(CHAIN_DIAGONAL, 1) X(CHAIN_DIAGONAL, 2) X(CHAIN_DIAGONAL, 3) X(CHAIN_DIAGONAL, 4) X(CHAIN_DIAGONAL, 8) \
+    X(CHAIN_DENSE, 2) X(CHAIN_DENSE, 3) X(CHAIN_DENSE, 4) X(CHAIN_DENSE, 8)
 #define EACH_SHAPE(X)                                                                                        \
-    EACH_SMALL_SHAPE(X)                                                                                      \
-    X(CHAIN_SCATTER, 3) X(CHAIN_SCATTER, 4) X(CHAIN_SCATTER, 5) X(CHAIN_SCATTER, 6) X(CHAIN_SCATTER, 7)      \
-    X(CHAIN_SCATTER, 8) X(CHAIN_DIAGONAL, 3) X(CHAIN_DIAGONAL, 4) X(CHAIN_DIAGONAL, 8)                       \
-    X(CHAIN_DENSE, 3) X(CHAIN_DENSE, 4) X(CHAIN_DENSE, 8)
+    EACH_FUSED_SHAPE(X)                                                                                      \
+    X(CHAIN_SCATTER, 1) X(CHAIN_SCATTER, 2) X(CHAIN_SCATTER, 3) X(CHAIN_SCATTER, 4)                          \
+    X(CHAIN_SCATTER, 5) X(CHAIN_SCATTER, 6) X(CHAIN_SCATTER, 7) X(CHAIN_SCATTER, 8)
 #endif
 // clang-format on
 #define SHAPE_KEY(form, order) ((order)*8 + (form))
