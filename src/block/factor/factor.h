@@ -34,8 +34,9 @@ struct qsep_factor {
     const qs_method *method;
     qsep_type type;
     int64_t size;
-    bool usable;   /* false after a failed refactorization */
-    bool singular; /* a pivot that no exchange or rotation avoids is exactly zero */
+    bool usable;    /* false after a failed refactorization */
+    bool tentative; /* while LU is on trial, and should give up when its pivots grow */
+    bool singular;  /* a pivot that no exchange or rotation avoids is exactly zero */
 
     /* The factors are those of `matrix`, a working matrix that is 2^-exponent R A C for the caller's matrix
      * A, which is `given`. After a qd step both are NULL and there is no scaling; qs_lu_matrix multiplies the

@@ -34,6 +34,13 @@ qsep_status qs_factor_by(qsep_factor *factor, const qsep_matrix *matrix, qsep_so
     return qs_factor_compute(factor, matrix, method ? method : QS_BY_TYPE(matrix->type, &qs_ulv), error);
 }
 
+qsep_status qs_factor_try(qsep_factor *factor, qsep_solve_method name, qsep_error *error) {
+    factor->tentative = factor->requested == QSEP_SOLVE_AUTO;
+    const qsep_status status = qs_factor_by(factor, factor->matrix, name, error);
+    factor->tentative = false;
+    return status;
+}
+
 qsep_status qs_factor_unpivoted(qsep_factor *factor, const qsep_matrix *matrix, qsep_error *error) {
     qsep_status status = QSEP_NOT_POSITIVE_DEFINITE;
     if (matrix->layout.hermitian)
@@ -72,7 +79,7 @@ static qsep_status factor_scaled(qsep_factor *factor, const qsep_matrix *matrix,
         if (factor->matrix->layout.hermitian)
             status = qs_factor_by(factor, factor->matrix, QSEP_SOLVE_CHOLESKY, error);
         if (qsep_status_is_numerical(status) && qs_tries_lu(factor->matrix))
-            status = qs_factor_by(factor, factor->matrix, QSEP_SOLVE_LU, error);
+            status = qs_factor_try(factor, QSEP_SOLVE_LU, error);
         if (status == QSEP_OK && (wanted || factor->method->name == QSEP_SOLVE_LU))
             status = test_factors(factor, condition, error);
         if (!qsep_status_is_numerical(status))

@@ -9,6 +9,10 @@
 qsep_status qs_factor_by(qsep_factor *factor, const qsep_matrix *matrix, qsep_solve_method name,
                          qsep_error *error);
 
+/* The same for factor->matrix. If QSEP_SOLVE_AUTO was requested, LU stops with QSEP_INACCURATE at the first
+ * pivot that has grown too much for refinement to pay. */
+qsep_status qs_factor_try(qsep_factor *factor, qsep_solve_method name, qsep_error *error);
+
 /* Factors a working matrix into generators, by Cholesky or else by LU. */
 qsep_status qs_factor_unpivoted(qsep_factor *factor, const qsep_matrix *matrix, qsep_error *error);
 

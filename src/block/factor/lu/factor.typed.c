@@ -14,26 +14,29 @@ static qsep_status prepare(qsep_factor *factor, const qsep_matrix *matrix, qsep_
     return factor->pivots ? QSEP_OK : qs_no_memory(error);
 }
 
-static int64_t run_best_kernel(const qsep_matrix *matrix, qsep_matrix *factors, int32_t *pivots,
+static int64_t run_best_kernel(const qsep_matrix *matrix, double limit, qsep_matrix *factors, int32_t *pivots,
                                scalar *work) {
     if (qs_is_block_tridiagonal(matrix))
-        return QS_DISPATCH(TYPED(qs_lu_tridiagonal))(matrix, factors, pivots);
+        return QS_DISPATCH(TYPED(qs_lu_tridiagonal))(matrix, limit, factors, pivots);
     if (!qs_has_scalar_entries(matrix))
-        return TYPED(qs_lu_plain)(matrix, factors, pivots, work);
-    int64_t done = QS_DISPATCH(TYPED(qs_lu_fixed))(matrix, factors);
+        return TYPED(qs_lu_limited)(matrix, limit, factors, pivots, work);
+    int64_t done = QS_DISPATCH(TYPED(qs_lu_fixed))(matrix, limit, factors);
     if (done < 0 && !QS_COMPLEX)
-        done = QS_DISPATCH(qs_lu_padded)(matrix, factors);
-    return done >= 0 ? done : QS_DISPATCH(TYPED(qs_lu_rows))(matrix, factors, work);
+        done = QS_DISPATCH(qs_lu_padded)(matrix, limit, factors);
+    return done >= 0 ? done : QS_DISPATCH(TYPED(qs_lu_rows))(matrix, limit, factors, work);
 }
 
 static qsep_status eliminate(qsep_factor *factor, const qsep_matrix *matrix, qsep_error *error) {
     scalar *work = qs_alloc(qs_lu_workspace(matrix), sizeof *work);
     if (!work)
         return qs_no_memory(error);
-    const int64_t done = run_best_kernel(matrix, factor->factors, factor->pivots, work);
+    const double limit = qs_lu_limit(factor->matrix, factor->tentative);
+    const int64_t done = run_best_kernel(matrix, limit, factor->factors, factor->pivots, work);
     qs_free(work);
     if (done == matrix->layout.blocks)
         return QSEP_OK;
+    if (exceeds_limit(qs_sizes_at(matrix, done).m, generator_at(factor->factors, GEN_D, done), limit))
+        return qs_fail_at(error, QSEP_INACCURATE, NULL, qs_at_block(done), "the pivots of LU grow too large");
     return qs_fail_at(error, QSEP_BREAKDOWN, NULL, qs_at_block(done),
                       "LU without pivoting broke down: the pivot of block %" PRId64
                       " (counting from 0) is singular or overflows",

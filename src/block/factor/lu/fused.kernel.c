@@ -4,7 +4,8 @@
  * that of the product with the upper triangle of A, which gives that part of the residual. The lower part
  * needs a third pass. A second right-hand side, of noise, rides along.
  *
- * No pivot is checked: NaN and infinity spread through the states to the last row of each pass. */
+ * A zero pivot is not looked for: NaN and infinity spread through the states to the next pivot, or to the
+ * last row of each pass. */
 #include "block/factor/lu/lu.h"
 #include "block/factor/lu/step.h"
 
@@ -20,6 +21,7 @@ typedef struct {
 } fused_state;
 
 typedef struct {
+    double limit;
     const scalar *b;
     scalar *x, *probe, *upper; /* the probe gives way to the residual */
 } fused_arrays;
@@ -37,6 +39,10 @@ QS_INLINE void descend(chain_form form, int r, row_run run, fused_arrays v, fuse
     for (int64_t k = run.first; k < run.first + run.count; k++) {
         const row x = next_row(&run);
         const scalar pivot = lu_step(form, r, x, &state, multipliers, g);
+        if (!(magnitude(pivot) <= v.limit)) {
+            kept->result.abandoned = true;
+            return;
+        }
         noise = noise * 6364136223846793005U + 1442695040888963407U; /* Knuth's generator */
         const scalar z = chain_subtract(shape, v.b[k], x.p, s[SOLUTION]);
         const scalar w = chain_subtract(shape, (double)(int64_t)noise * 0x1p-63, x.p, s[PROBE]);
@@ -128,16 +134,18 @@ int64_t QS_KERNEL(TYPED(qs_lu_fused_workspace))(const qsep_matrix *matrix) {
     return kernel_for(matrix) ? matrix->size * (matrix->layout.upper_order + 1) : 0;
 }
 
-qs_fused_result QS_KERNEL(TYPED(qs_lu_fused))(const qsep_matrix *matrix, const scalar *b, scalar *x,
-                                              scalar *work) {
+qs_fused_result QS_KERNEL(TYPED(qs_lu_fused))(const qsep_matrix *matrix, double limit, const scalar *b,
+                                              scalar *x, scalar *work) {
     pass_kernel *const kernel = kernel_for(matrix);
-    const fused_arrays arrays = {b, x, work, work + matrix->size};
+    const fused_arrays arrays = {limit, b, x, work, work + matrix->size};
     fused_state state = {.result = {.positive = true}};
     for (int pass = DESCENT; pass < PASSES; pass++) {
         memset(state.chain, 0, sizeof state.chain);
         for (int part = 0; part < RUNS; part++) {
             const row_run run = run_of(matrix, part, pass != ASCENT);
             kernel(pass, &run, &arrays, &state);
+            if (state.result.abandoned)
+                return state.result;
         }
     }
     if (!is_finite(x[0]))

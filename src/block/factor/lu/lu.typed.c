@@ -20,7 +20,8 @@ view TYPED(qs_carry_state)(view f, const qs_block *x, product_mode mode, const q
     return next;
 }
 
-int64_t TYPED(qs_lu_plain)(const qsep_matrix *matrix, qsep_matrix *factors, int32_t *pivots, scalar *work) {
+int64_t TYPED(qs_lu_limited)(const qsep_matrix *matrix, double limit, qsep_matrix *factors, int32_t *pivots,
+                             scalar *work) {
     const int64_t blocks = matrix->layout.blocks,
                   state = matrix->layout.lower_order * matrix->layout.upper_order;
     view f = view_of(work, 0, 0);
@@ -32,10 +33,14 @@ int64_t TYPED(qs_lu_plain)(const qsep_matrix *matrix, qsep_matrix *factors, int3
         f = TYPED(qs_carry_state)(f, &x, PRODUCT_SUBTRACT, &tilde, work + state);
 
         int32_t only_pivot, *exchanges = pivots ? pivots + x.start : &only_pivot;
-        if (!block_factor(x.m, tilde.d.data, exchanges))
+        if (exceeds_limit(x.m, tilde.d.data, limit) || !block_factor(x.m, tilde.d.data, exchanges))
             return k;
         block_solve_right(tilde.d.data, exchanges, tilde.q);
         view_add_product(f, tilde.q, tilde.g);
     }
     return blocks;
+}
+
+int64_t TYPED(qs_lu_plain)(const qsep_matrix *matrix, qsep_matrix *factors, int32_t *pivots, scalar *work) {
+    return TYPED(qs_lu_limited)(matrix, INFINITY, factors, pivots, work);
 }

@@ -37,7 +37,7 @@ QS_INLINE void multiply(int parts, int64_t inner, column *left, const double *co
 }
 
 /* Loads and stores of a and q reach into the next row's slot, which every row but the last has. */
-QS_INLINE int64_t factor_rows(int parts, const qsep_matrix *matrix, qsep_matrix *factors) {
+QS_INLINE int64_t factor_rows(int parts, const qsep_matrix *matrix, double limit, qsep_matrix *factors) {
     const int64_t n = matrix->size, l = matrix->layout.lower_order, u = matrix->layout.upper_order;
     column f[MAX_COLUMNS] = {{{0}}}, stacked[MAX_COLUMNS], right[MAX_COLUMNS], multipliers;
     lane_mask inside; /* of the last register of a column */
@@ -70,7 +70,7 @@ QS_INLINE int64_t factor_rows(int parts, const qsep_matrix *matrix, qsep_matrix 
 
         const double pivot = *generator_at(factors, GEN_D, k) =
             *generator_at(matrix, GEN_D, k) - f[u][parts - 1][QS_LANES - 1];
-        if (!is_usable_pivot(pivot))
+        if (!is_usable_pivot(pivot) || magnitude(pivot) > limit)
             return k;
         if (k == n - 1)
             return n;
@@ -92,7 +92,7 @@ QS_INLINE int64_t factor_rows(int parts, const qsep_matrix *matrix, qsep_matrix 
     }
 }
 
-int64_t QS_KERNEL(qs_lu_padded)(const qsep_matrix *matrix, qsep_matrix *factors) {
+int64_t QS_KERNEL(qs_lu_padded)(const qsep_matrix *matrix, double limit, qsep_matrix *factors) {
     const qsep_layout *layout = &matrix->layout;
     const int64_t parts = layout->lower_order / QS_LANES + 1;
     if (layout->lower_order % 8 == 0) /* p would have a register to itself; the BLAS is faster */
@@ -101,7 +101,7 @@ int64_t QS_KERNEL(qs_lu_padded)(const qsep_matrix *matrix, qsep_matrix *factors)
         layout->b_form != QSEP_FORM_DENSE || layout->constant & (QSEP_CONSTANT_A | QSEP_CONSTANT_Q) ||
         layout->lower_order < LEAST_ORDER || parts > MAX_PARTS || layout->upper_order > MAX_COLUMNS - GROUP)
         return -1;
-    return parts == 1   ? factor_rows(1, matrix, factors)
-           : parts == 2 ? factor_rows(2, matrix, factors)
-                        : factor_rows(3, matrix, factors);
+    return parts == 1   ? factor_rows(1, matrix, limit, factors)
+           : parts == 2 ? factor_rows(2, matrix, limit, factors)
+                        : factor_rows(3, matrix, limit, factors);
 }

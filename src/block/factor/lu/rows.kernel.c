@@ -9,7 +9,7 @@
 
 /* A band's f is a window that moves down the diagonal (see step.h). Here row i of the matrix keeps the place
  * i mod l in it, and column j the place j mod u, so that nothing is moved. */
-static int64_t band_rows(const qsep_matrix *matrix, qsep_matrix *factors, scalar *work) {
+static int64_t band_rows(const qsep_matrix *matrix, double limit, qsep_matrix *factors, scalar *work) {
     const int64_t n = matrix->size, l = matrix->layout.lower_order, u = matrix->layout.upper_order;
     scalar *f = work, *turned = f + l * u;
     memset(f, 0, (size_t)(l * u) * sizeof *f);
@@ -17,7 +17,7 @@ static int64_t band_rows(const qsep_matrix *matrix, qsep_matrix *factors, scalar
         scalar *column = f + left * l, *q = generator_at(factors, GEN_Q, k),
                *g = generator_at(factors, GEN_G, k);
         const scalar pivot = *generator_at(factors, GEN_D, k) = *generator_at(matrix, GEN_D, k) - column[top];
-        if (!is_usable_pivot(pivot))
+        if (!is_usable_pivot(pivot) || magnitude(pivot) > limit)
             return k;
         if (k == n - 1)
             return n;
@@ -57,10 +57,11 @@ static void times_transition(int64_t rows, const scalar *f, view b, scalar *fb) 
     }
 }
 
-int64_t QS_KERNEL(TYPED(qs_lu_rows))(const qsep_matrix *matrix, qsep_matrix *factors, scalar *work) {
+int64_t QS_KERNEL(TYPED(qs_lu_rows))(const qsep_matrix *matrix, double limit, qsep_matrix *factors,
+                                     scalar *work) {
     const int64_t state = matrix->layout.lower_order * matrix->layout.upper_order;
     if (matrix->banded && state > 0)
-        return band_rows(matrix, factors, work);
+        return band_rows(matrix, limit, factors, work);
     scalar *f = work, *fb = f + state, *fh = fb + state;
     for (int64_t k = 0; k < matrix->size; k++) {
         const qs_block x = block_at(matrix, k);
@@ -71,7 +72,7 @@ int64_t QS_KERNEL(TYPED(qs_lu_rows))(const qsep_matrix *matrix, qsep_matrix *fac
 
         small_gemv(l0, x.b.rows, fh, PRODUCT_SET, f, x.h.data);
         const scalar pivot = *generator_at(factors, GEN_D, k) = *x.d.data - small_dot(l0, x.p.data, fh);
-        if (!is_usable_pivot(pivot))
+        if (!is_usable_pivot(pivot) || magnitude(pivot) > limit)
             return k;
         prefetch_transition(matrix, GEN_A, k + 1);
         times_transition(l0, f, x.b, fb);
