@@ -33,7 +33,7 @@ typedef struct {
 } banded;
 
 /* Fills in the arrays of a shape. They are bench_arrays. */
-banded banded_draw(banded shape);
+banded banded_draw(banded a);
 
 /* A handle for one real system, from its blocks if it has any. */
 qsep_matrix *banded_matrix(const banded *a);
@@ -44,12 +44,12 @@ double banded_error(const banded *a);
 /* Readies xGBSV or xPBSV, or `by_diagonals` xGTSV or xPTSV, and returns its name. */
 const char *banded_choose_driver(banded *a, bool by_diagonals);
 
-/* Gives that driver its input; and calls it for each system. */
-void banded_restore(void *banded);
-void banded_run_driver(void *banded);
+/* For bench_measure, on a banded: these give that driver its input, and call it for each system. */
+void banded_restore(void *context);
+void banded_run_driver(void *context);
 
 /* The same for DGBTRS or DPBTRS, with the factors that the driver has left. */
-void banded_restore_x(void *banded);
-void banded_run_substitution(void *banded);
+void banded_restore_x(void *context);
+void banded_run_substitution(void *context);
 
 #endif
