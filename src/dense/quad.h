@@ -37,7 +37,11 @@ QS_INLINE real_quad real_quad_max(real_quad a, real_quad b) {
 }
 
 QS_INLINE real_quad real_quad_min(real_quad a, real_quad b) {
-    return -real_quad_max(-a, -b);
+#ifdef __AVX__
+    return __builtin_ia32_minpd256(b, a);
+#else
+    return real_quad_select((quad_mask)(b < a), b, a);
+#endif
 }
 
 QS_INLINE double real_quad_largest(real_quad x) {
@@ -106,6 +110,12 @@ QS_INLINE quad quad_add(quad x, quad y) {
 QS_INLINE quad quad_scale(quad x, real_quad factor) {
     return (quad){x.re * factor, x.im * factor};
 }
+QS_INLINE quad quad_scale_imaginary(quad x, real_quad factor) {
+    return (quad){x.re, x.im * factor};
+}
+QS_INLINE quad quad_swap_neighbours(quad x) {
+    return (quad){QUAD_SHUFFLE(x.re, x.re, 1, 0, 3, 2), QUAD_SHUFFLE(x.im, x.im, 1, 0, 3, 2)};
+}
 QS_INLINE quad quad_times(quad x, quad y) {
     return (quad){x.re * y.re - x.im * y.im, x.re * y.im + x.im * y.re};
 }
@@ -156,6 +166,13 @@ QS_INLINE quad quad_add(quad x, quad y) {
 }
 QS_INLINE quad quad_scale(quad x, real_quad factor) {
     return x * factor;
+}
+QS_INLINE quad quad_scale_imaginary(quad x, real_quad factor) {
+    (void)factor;
+    return x;
+}
+QS_INLINE quad quad_swap_neighbours(quad x) {
+    return QUAD_SHUFFLE(x, x, 1, 0, 3, 2);
 }
 QS_INLINE quad quad_times(quad x, quad y) {
     return x * y;

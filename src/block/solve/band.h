@@ -3,8 +3,8 @@
 #ifndef QS_BLOCK_SOLVE_BAND_H
 #define QS_BLOCK_SOLVE_BAND_H
 
+#include "block/factor/band/narrow.h"
 #include "block/factor/band/tiles.h"
-#include "block/factor/band/tridiagonal.h"
 #include "block/solve/check.h"
 
 /* Storage that serves one system after another. It starts as zeros, but for the options. */
@@ -25,19 +25,15 @@ static inline bool qs_solves_directly(const qs_band *a, const qsep_solve_options
            (a->m == 1 || a->kl + a->m - 1 <= QS_WIDEST_TILED);
 }
 
-static inline bool qs_is_tridiagonal(const qs_band *a) {
-    return a->m == 1 && a->kl <= 1 && a->ku <= 1;
-}
-
 /* Solves A x = b, with subnormals flushed; x must not be b. Anything that is not finite leaves it unsettled.
  */
 qsep_status TYPED(qs_solve_band)(qs_band_solver *solver, const qs_band *a, view b, view x,
                                  qsep_solve_report *report, qsep_error *error);
 
-/* Solves one or two tridiagonal systems of one layout at once, without refinement. The report of each that
+/* Solves one or two narrow systems of one layout at once, without refinement. The report of each that
  * this settles is filled, and that of any other has QSEP_SOLVE_AUTO as its method. */
-qsep_status TYPED(qs_solve_tridiagonals)(qs_band_solver *solver, int count, qs_tridiagonal_system *systems,
-                                         qsep_solve_report *reports, qsep_error *error);
+qsep_status TYPED(qs_solve_narrow)(qs_band_solver *solver, int count, qs_narrow_system *systems,
+                                   qsep_solve_report *reports, qsep_error *error);
 
 static inline void qs_band_solver_release(qs_band_solver *solver) {
     qs_free(solver->tiles.storage);

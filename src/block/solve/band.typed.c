@@ -61,41 +61,30 @@ static qsep_solve_method method_of(const qs_band_solver *solver, bool definite, 
                                                        : QSEP_SOLVE_LU;
 }
 
-qsep_status TYPED(qs_solve_tridiagonals)(qs_band_solver *solver, int count, qs_tridiagonal_system *systems,
-                                         qsep_solve_report *reports, qsep_error *error) {
-    QS_TRY(reserve(solver, QS_DISPATCH(TYPED(qs_tridiagonal_workspace))(systems->a.n), error));
-    QS_DISPATCH(TYPED(qs_tridiagonal_solve))(count, systems, solver->work);
+static int64_t narrow_workspace(const qs_band *a) {
+    return QS_DISPATCH(TYPED(qs_narrow_workspace))(a);
+}
+
+static bool is_accurate(const qs_band_solver *solver, const qs_band *a, const qs_band_findings *found) {
+    return is_in_range(found) && excess(solver, a, found) <= 1;
+}
+
+static bool has_its_method(const qs_band_solver *solver, const qs_band_findings *found) {
+    return found->definite || solver->options.method != QSEP_SOLVE_CHOLESKY;
+}
+
+qsep_status TYPED(qs_solve_narrow)(qs_band_solver *solver, int count, qs_narrow_system *systems,
+                                   qsep_solve_report *reports, qsep_error *error) {
+    QS_TRY(reserve(solver, narrow_workspace(&systems->a), error));
+    QS_DISPATCH(TYPED(qs_narrow_solve))(count, systems, solver->work);
     for (int i = 0; i < count; i++) {
         const qs_band *a = &systems[i].a;
         const qs_band_findings *found = &systems[i].found;
-        const bool definite = a->hermitian && found->positive;
-        const bool settled = is_in_range(found) && excess(solver, a, found) <= 1 &&
-                             !may_be_singular(a, found) &&
-                             (definite || solver->options.method != QSEP_SOLVE_CHOLESKY);
+        const bool settled =
+            is_accurate(solver, a, found) && !may_be_singular(a, found) && has_its_method(solver, found);
         reports[i] =
-            qs_solve_report(settled ? method_of(solver, definite, found->exchanged) : QSEP_SOLVE_AUTO);
+            qs_solve_report(settled ? method_of(solver, found->definite, found->exchanged) : QSEP_SOLVE_AUTO);
         note(reports + i, found);
-    }
-    return QSEP_OK;
-}
-
-/* Two columns at a time. *settled is false once one needs refinement or a closer look. */
-static qsep_status solve_tridiagonal(qs_band_solver *solver, const qs_band *a, view b, view x,
-                                     qsep_solve_report *report, bool *settled, qsep_error *error) {
-    *settled = true;
-    for (int64_t j = 0; j < b.columns && *settled; j += TRIDIAGONAL_SYSTEMS) {
-        const int count = (int)qs_min(b.columns - j, TRIDIAGONAL_SYSTEMS);
-        qs_tridiagonal_system systems[TRIDIAGONAL_SYSTEMS];
-        qsep_solve_report reports[TRIDIAGONAL_SYSTEMS];
-        for (int i = 0; i < count; i++)
-            systems[i] =
-                (qs_tridiagonal_system){.a = *a, .b = view_at(b, 0, j + i), .x = view_at(x, 0, j + i)};
-        QS_TRY(TYPED(qs_solve_tridiagonals)(solver, count, systems, reports, error));
-        for (int i = 0; i < count; i++) {
-            *settled = *settled && reports[i].method != QSEP_SOLVE_AUTO;
-            report->method = reports[i].method;
-            note(report, &systems[i].found);
-        }
     }
     return QSEP_OK;
 }
@@ -161,16 +150,32 @@ static void substitute(const qs_band_solver *solver, view b, view x, bool with_n
         found->gain = largest_magnitude(n, noise);
 }
 
+/* vectors = A^-1 vectors, by the tiles or else by narrow elimination, for which `room` is a vector and the
+ * workspace. */
+static void correct(const qs_band_solver *solver, const qs_band *a, bool tiled, int64_t count,
+                    scalar *const *vectors, scalar *room) {
+    if (tiled)
+        QS_DISPATCH(TYPED(qs_tiles_solve))(&solver->tiles, QSEP_NO_TRANSPOSE, (int)count, vectors);
+    for (int64_t j = 0; j < count && !tiled; j++) {
+        qs_narrow_system system = {.a = *a, .b = vectors[j], .x = room};
+        QS_DISPATCH(TYPED(qs_narrow_solve))(1, &system, room + a->n);
+        view_copy(view_of(vectors[j], a->n, 1), view_of(room, a->n, 1));
+    }
+}
+
+static int64_t refinement_workspace(const qs_band *a, bool tiled, int64_t count) {
+    return a->n * count + qs_band_residual_workspace(a) + (tiled ? 0 : a->n + narrow_workspace(a));
+}
+
 /* Refines in place, while each step halves the largest excess. */
-static qsep_status refine(qs_band_solver *solver, const qs_band *a, view b, view x, qs_band_findings found,
-                          qsep_solve_report *report) {
+static qsep_status refine(qs_band_solver *solver, const qs_band *a, bool tiled, view b, view x,
+                          qs_band_findings found, qsep_solve_report *report) {
     const int64_t n = a->n, count = x.columns;
     qs_residual_sizes sizes[PANEL];
-    scalar *residuals[PANEL];
+    scalar *residuals[PANEL], *room = solver->work + count * n;
     double before = INFINITY;
     for (int64_t step = 0;; step++) {
-        found.norm = QS_DISPATCH(TYPED(qs_band_residuals))(a, &b, &x, solver->work, sizes, NULL,
-                                                           solver->work + count * n);
+        found.norm = QS_DISPATCH(TYPED(qs_band_residuals))(a, &b, &x, solver->work, sizes, NULL, room);
         qsep_solve_report reached = *report;
         double now = 0;
         for (int64_t j = 0; j < count; j++) {
@@ -187,7 +192,7 @@ static qsep_status refine(qs_band_solver *solver, const qs_band *a, view b, view
         if (!(now < before / 2) || step == solver->options.max_refinements)
             return QS_UNSETTLED;
         before = now;
-        QS_DISPATCH(TYPED(qs_tiles_solve))(&solver->tiles, QSEP_NO_TRANSPOSE, (int)count, residuals);
+        correct(solver, a, tiled, count, residuals, room);
         for (int64_t j = 0; j < count; j++) {
             scalar *column = view_at(x, 0, j);
 #pragma omp simd
@@ -197,16 +202,44 @@ static qsep_status refine(qs_band_solver *solver, const qs_band *a, view b, view
     }
 }
 
-qsep_status TYPED(qs_solve_band)(qs_band_solver *solver, const qs_band *a, view b, view x,
-                                 qsep_solve_report *report, qsep_error *error) {
-    bool settled = false;
+/* Two columns at a time. Only a doubt about the condition needs stored factors. */
+static qsep_status solve_narrow(qs_band_solver *solver, const qs_band *a, view b, view x,
+                                qsep_solve_report *report, qsep_error *error) {
+    qs_narrow_system systems[NARROW_SYSTEMS];
+    qs_band_findings first = {0};
     *report = qs_solve_report(QSEP_SOLVE_LU);
-    if (qs_is_tridiagonal(a))
-        QS_TRY(solve_tridiagonal(solver, a, b, x, report, &settled, error));
-    if (settled)
-        return QSEP_OK;
+    for (int64_t j = 0; j < b.columns; j += NARROW_SYSTEMS) {
+        const int count = (int)qs_min(b.columns - j, NARROW_SYSTEMS);
+        for (int i = 0; i < count; i++)
+            systems[i] = (qs_narrow_system){.a = *a, .b = view_at(b, 0, j + i), .x = view_at(x, 0, j + i)};
+        QS_TRY(reserve(solver, narrow_workspace(a), error));
+        QS_DISPATCH(TYPED(qs_narrow_solve))(count, systems, solver->work);
+        first = j == 0 ? systems->found : first;
+        if (!has_its_method(solver, &first))
+            return QS_UNSETTLED;
+        for (int i = 0; i < count; i++) {
+            const qs_band_findings *found = &systems[i].found;
+            if (is_accurate(solver, a, found)) {
+                note(report, found);
+                continue;
+            }
+            if (!is_in_range(found))
+                return QS_UNSETTLED;
+            QS_TRY(reserve(solver, refinement_workspace(a, false, 1), error));
+            QS_TRY(refine(solver, a, false, view_part(b, 0, j + i, a->n, 1), view_part(x, 0, j + i, a->n, 1),
+                          *found, report));
+        }
+    }
+    report->method = method_of(solver, first.definite, first.exchanged);
+    if (may_be_singular(a, &first))
+        QS_TRY(factor_in_tiles(solver, a, error));
+    return check_condition(solver, a, &first, report, error);
+}
+
+static qsep_status solve_in_tiles(qs_band_solver *solver, const qs_band *a, view b, view x,
+                                  qsep_solve_report *report, qsep_error *error) {
     QS_TRY(factor_in_tiles(solver, a, error));
-    QS_TRY(reserve(solver, a->n * qs_min(b.columns, PANEL) + qs_band_residual_workspace(a), error));
+    QS_TRY(reserve(solver, refinement_workspace(a, true, qs_min(b.columns, PANEL)), error));
     *report = qs_solve_report(method_of(solver, solver->tiles.definite, solver->tiles.exchanged));
     qs_band_findings found = {.least_row = INFINITY, .probes = 1};
     for (int64_t first = 0; first < b.columns; first += PANEL) {
@@ -214,9 +247,17 @@ qsep_status TYPED(qs_solve_band)(qs_band_solver *solver, const qs_band *a, view 
         const view given = view_part(b, 0, first, a->n, count),
                    solutions = view_part(x, 0, first, a->n, count);
         substitute(solver, given, solutions, first == 0, &found);
-        QS_TRY(refine(solver, a, given, solutions, found, report));
+        QS_TRY(refine(solver, a, true, given, solutions, found, report));
     }
     return check_condition(solver, a, &found, report, error);
+}
+
+/* The two differ in their pivots: one is blind to the units of the rows, the other to those of the columns.
+ */
+qsep_status TYPED(qs_solve_band)(qs_band_solver *solver, const qs_band *a, view b, view x,
+                                 qsep_solve_report *report, qsep_error *error) {
+    const qsep_status status = qs_is_narrow(a) ? solve_narrow(solver, a, b, x, report, error) : QS_UNSETTLED;
+    return status == QS_UNSETTLED ? solve_in_tiles(solver, a, b, x, report, error) : status;
 }
 
 QS_DECLARE_BOTH(qsep_status, qs_solve_banded_columns, (void *context, qs_columns columns, qsep_error *error));

@@ -89,17 +89,17 @@ static qsep_status solve_system(batch *all, int64_t s) {
     return status;
 }
 
-/* Tridiagonal systems with one column each, side by side in the lanes of a register. */
+/* Narrow systems with one column each, side by side in the lanes of a register. */
 static qsep_status solve_side_by_side(batch *all, int64_t first) {
-    qs_tridiagonal_system systems[TRIDIAGONAL_SYSTEMS];
-    qsep_solve_report reports[TRIDIAGONAL_SYSTEMS];
-    for (int i = 0; i < TRIDIAGONAL_SYSTEMS; i++) {
+    qs_narrow_system systems[NARROW_SYSTEMS];
+    qsep_solve_report reports[NARROW_SYSTEMS];
+    for (int i = 0; i < NARROW_SYSTEMS; i++) {
         systems[i].a = matrix_at(all, first + i);
         systems[i].b = given_at(all, first + i).data;
         systems[i].x = solution_at(all, first + i).data;
     }
-    QS_TRY(TYPED(qs_solve_tridiagonals)(&all->solver, TRIDIAGONAL_SYSTEMS, systems, reports, all->error));
-    for (int i = 0; i < TRIDIAGONAL_SYSTEMS; i++)
+    QS_TRY(TYPED(qs_solve_narrow)(&all->solver, NARROW_SYSTEMS, systems, reports, all->error));
+    for (int i = 0; i < NARROW_SYSTEMS; i++)
         if (reports[i].method == QSEP_SOLVE_AUTO)
             QS_TRY(solve_system(all, first + i));
         else
@@ -110,9 +110,9 @@ static qsep_status solve_side_by_side(batch *all, int64_t first) {
 static qsep_status solve_all(batch *all) {
     const qs_band a = matrix_at(all, 0);
     const bool side_by_side =
-        qs_is_tridiagonal(&a) && all->shape.columns == 1 && qs_solves_directly(&a, &all->solver.options);
+        qs_is_narrow(&a) && all->shape.columns == 1 && qs_solves_directly(&a, &all->solver.options);
     int64_t s = 0;
-    for (; side_by_side && s + TRIDIAGONAL_SYSTEMS <= all->shape.count; s += TRIDIAGONAL_SYSTEMS)
+    for (; side_by_side && s + NARROW_SYSTEMS <= all->shape.count; s += NARROW_SYSTEMS)
         QS_TRY(solve_side_by_side(all, s));
     for (; s < all->shape.count; s++)
         QS_TRY(solve_system(all, s));

@@ -127,6 +127,16 @@ Test(bands, tridiagonal_systems_of_every_kind) {
     }
 }
 
+Test(bands, narrow_systems_of_several_stretches) {
+    for (int trial = 0; trial < 36 * KINDS; trial++) {
+        const kind what = (kind)(trial % KINDS);
+        const int64_t w = 2 + trial / KINDS % 3;
+        check_batch(make_batch((qsep_type)(trial / 18 % 2), what, 1 + trial % 5 / 3, random_between(120, 400),
+                               w, what == DEFINITE ? 0 : w, 1 + trial % 7 / 5, trial / 36 % 2),
+                    QSEP_SOLVE_AUTO);
+    }
+}
+
 Test(bands, wider_and_narrower_systems_of_every_kind) {
     for (int trial = 0; trial < 400; trial++) {
         const kind what = (kind)(trial % KINDS);

@@ -1,0 +1,104 @@
+/* The rows of one or two narrow systems in the lanes of a quad. Step t has row t of a system in an even lane,
+ * and row last - t, read from right to left, in the next. With an odd n, row `last` is one of the identity.
+ * A single system stands in the upper lanes again. */
+#ifndef QS_BLOCK_FACTOR_BAND_NARROW_LANES_H
+#define QS_BLOCK_FACTOR_BAND_NARROW_LANES_H
+
+#include "block/factor/band/narrow.h"
+
+/* A diagonal or a right-hand side. Its entry in row i >= first is data[system][(i - first) * step]. */
+typedef struct {
+    const scalar *data[NARROW_SYSTEMS];
+    int64_t first, end, step;
+    double imaginary; /* the factor of the imaginary parts */
+} strand;
+
+/* A row as it is staged: b, and then the 2 w + 1 entries. */
+enum { MAX_STRANDS = 2 * QS_WIDEST_NARROW + 2 };
+
+typedef struct {
+    strand strands[MAX_STRANDS];
+    scalar *x[NARROW_SYSTEMS];
+    int64_t count, n, last, w;
+} narrow_lanes;
+
+static inline strand diagonal_strand(const qs_band *const *a, int64_t offset) {
+    static const scalar zero = 0;
+    const int64_t n = a[0]->n;
+    if (-offset > a[0]->kl || offset > a[0]->ku)
+        return (strand){{&zero, &zero}, 0, n, 0, 1};
+    strand s = {.first = qs_max(-offset, 0), .end = n - qs_max(offset, 0)};
+    for (int i = 0; i < NARROW_SYSTEMS; i++) {
+        const qs_band_part *part = offset < 0 ? &a[i]->q : offset > 0 ? &a[i]->g : &a[i]->d;
+        s.data[i] = band_address(*part, 0, qs_max(-offset - 1, 0), qs_max(offset - 1, 0));
+        s.step = part->block_step;
+        s.imaginary = offset == 0 && a[i]->hermitian ? 0 : part->conjugated ? -1 : 1;
+    }
+    return s;
+}
+
+QS_INLINE void lanes_start(int64_t w, int count, const qs_narrow_system *systems, narrow_lanes *s) {
+    const qs_narrow_system *other = systems + count - 1;
+    const qs_band *const a[] = {&systems->a, &other->a};
+    s->x[0] = systems->x;
+    s->x[1] = other->x;
+    s->count = count;
+    s->n = a[0]->n;
+    s->last = (s->n + 1) / 2 * 2 - 1;
+    s->w = w;
+    s->strands[0] = (strand){{systems->b, other->b}, 0, s->n, 1, 1};
+    for (int64_t offset = -w; offset <= w; offset++)
+        s->strands[1 + w + offset] = diagonal_strand(a, offset);
+}
+
+QS_INLINE scalar strand_entry(const strand *s, int system, int64_t row, scalar outside) {
+    if (row < s->first || row >= s->end)
+        return outside;
+    const scalar entry = s->data[system][(row - s->first) * s->step];
+    return make_scalar(real_part(entry), s->imaginary * imaginary_part(entry));
+}
+
+QS_INLINE void stage_strand(int count, const strand *top, const strand *bottom, int64_t top_row,
+                            int64_t bottom_row, int64_t steps, int64_t apart, quad *to) {
+    const scalar *const down[] = {top->data[0], top->data[1]}, *const up[] = {bottom->data[0],
+                                                                              bottom->data[1]};
+    const real_quad imaginary = {top->imaginary, bottom->imaginary, top->imaginary, bottom->imaginary};
+    const int64_t down_step = top->step, up_step = bottom->step;
+    int64_t i = (top_row - top->first) * down_step, j = (bottom_row - bottom->first) * up_step;
+    for (const quad *end = to + steps * apart; to < end; to += apart, i += down_step, j -= up_step)
+        *to = quad_scale_imaginary(quad_of(down[0][i], up[0][j], down[count - 1][i], up[count - 1][j]),
+                                   imaginary);
+}
+
+/* Copies the rows of the steps first <= t < end. Only the first w + 1 steps reach outside the matrix. */
+static void lanes_stage(const narrow_lanes *s, int64_t first, int64_t end, quad *rows) {
+    const int64_t length = 2 * s->w + 2, inner = qs_min(qs_max(first, s->w + s->n % 2), end);
+    for (int64_t e = 0; e < length; e++) {
+        const strand *top = s->strands + e, *bottom = s->strands + (e ? length - e : 0);
+        const scalar identity = e == s->w + 1;
+        quad *to = rows + e;
+        for (int64_t t = first; t < inner; t++, to += length)
+            *to = quad_of(strand_entry(top, 0, t, 0), strand_entry(bottom, 0, s->last - t, identity),
+                          strand_entry(top, 1, t, 0), strand_entry(bottom, 1, s->last - t, identity));
+        if (s->count == 1)
+            stage_strand(1, top, bottom, inner, s->last - inner, end - inner, length, to);
+        else
+            stage_strand(NARROW_SYSTEMS, top, bottom, inner, s->last - inner, end - inner, length, to);
+    }
+}
+
+/* Writes the unknowns of the same steps, which stand `apart` quads from each other. */
+static void lanes_deliver(const narrow_lanes *s, int64_t first, int64_t end, const quad *x, int64_t apart) {
+    for (int64_t i = 0; i < s->count; i++) {
+        scalar *top = s->x[i] + first, *bottom = s->x[i] + (s->last - first);
+        int64_t t = 0;
+        if (s->last - first == s->n)
+            top[t++] = quad_get(x, 2 * i);
+        for (const int64_t steps = end - first; t < steps; t++) {
+            top[t] = quad_get(x + t * apart, 2 * i);
+            bottom[-t] = quad_get(x + t * apart, 2 * i + 1);
+        }
+    }
+}
+
+#endif
