@@ -44,6 +44,13 @@ QS_INLINE real_quad real_quad_min(real_quad a, real_quad b) {
 #endif
 }
 
+/* a / b for 0 <= a <= 2 b, up to an eighth too large, from the difference of their bits (Mitchell, 1962). If
+ * it underflows, it is negative or NaN. */
+QS_INLINE real_quad real_quad_rough_ratio(real_quad a, real_quad b) {
+    typedef uint64_t bits __attribute__((vector_size(32)));
+    return (real_quad)((bits)a - (bits)b + (bits)real_quad_all(1));
+}
+
 QS_INLINE double real_quad_largest(real_quad x) {
     return qs_larger(qs_larger(x[0], x[1]), qs_larger(x[2], x[3]));
 }

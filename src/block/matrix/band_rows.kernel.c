@@ -32,7 +32,7 @@ QS_INLINE void read_inner_rows(const qs_band *a, int64_t top, bool lower_only, q
     for (int64_t k = top + AHEAD; a->kl + a->ku > LINE && k < top + AHEAD + QUAD && k + a->ku < a->n; k++) {
         if (q.row_step == 1)
             prefetch(band_address(q, k, 0, 0), a->kl);
-        if (!lower_only && a->ku > 0 && g.block_step - g.column_step == 1)
+        if (!a->hermitian && a->ku > 0 && g.block_step - g.column_step == 1)
             prefetch(band_address(g, k, 0, a->ku - 1), a->ku + 1);
     }
 }
@@ -130,7 +130,8 @@ double QS_KERNEL(TYPED(qs_band_residuals))(const qs_band *a, const view *b, cons
             so_far->residual = real_quad_max(so_far->residual, quad_magnitude(residual));
             so_far->x = real_quad_max(so_far->x, quad_magnitude(load_some(view_at(*x, top, c), rows)));
             so_far->b = real_quad_max(so_far->b, quad_magnitude(given));
-            so_far->by_rows = real_quad_max(so_far->by_rows, quad_magnitude(residual) / size);
+            so_far->by_rows =
+                real_quad_max(so_far->by_rows, real_quad_rough_ratio(quad_magnitude(residual), size));
             so_far->poison += quad_real_part(quad_times(residual, quad_all(0))); /* NaN unless it is finite */
             if (rows == QUAD)
                 quad_store(residuals + c * n + top, residual);

@@ -4,10 +4,6 @@
 
 #include "dense/estimate.h"
 
-/* Rows that are compared with their mirror images before Cholesky is tried; the others are only once it has
- * succeeded. */
-enum { SAMPLED_ROWS = 64 };
-
 /* Columns that are refined together, beside the noise. */
 enum { PANEL = TILE_VECTORS - 1 };
 
@@ -91,11 +87,9 @@ qsep_status TYPED(qs_solve_narrow)(qs_band_solver *solver, int count, qs_narrow_
 
 /* By Cholesky if the matrix is positive definite, stored as Hermitian or not; else with row exchanges. */
 static qsep_status factor_in_tiles(qs_band_solver *solver, const qs_band *a, qsep_error *error) {
-    const int64_t blocks = a->n / a->m, sampled = qs_min(blocks, SAMPLED_ROWS);
-    if (solver->options.method != QSEP_SOLVE_STABLE && (a->hermitian || band_is_hermitian(a, 0, sampled))) {
+    if (solver->options.method != QSEP_SOLVE_STABLE && a->kl == a->ku) {
         QS_TRY(TYPED(qs_tiles_prepare)(a, true, &solver->tiles, error));
-        if (QS_DISPATCH(TYPED(qs_tiles_cholesky))(a, &solver->tiles) == a->n &&
-            (a->hermitian || band_is_hermitian(a, sampled, blocks)))
+        if (QS_DISPATCH(TYPED(qs_tiles_cholesky))(a, &solver->tiles) == a->n)
             return QSEP_OK;
     }
     if (solver->options.method == QSEP_SOLVE_CHOLESKY || a->kl + a->m - 1 > QS_WIDEST_TILED)

@@ -70,7 +70,7 @@ QS_INLINE quad_mask step_tridiagonal(equation *c, real_quad size, double ratio, 
     quad_mask exchange = {0};
     if (pivot_row) {
         exchange = (quad_mask)(quad_magnitude(l) * quad_magnitude(beta) >
-                               ratio * SCALAR_PARTS / QS_EXCHANGE_RATIO * quad_magnitude(alpha) * size);
+                               quad_magnitude(alpha) * (ratio * (SCALAR_PARTS / QS_EXCHANGE_RATIO) * size));
         const quad inverse = quad_reciprocal(quad_select(exchange, l, alpha));
         pivot_row[GIVEN] = quad_times(quad_select(exchange, c[1][GIVEN], c[0][GIVEN]), inverse);
         pivot_row[NOISE] = quad_times(quad_select(exchange, c[1][NOISE], c[0][NOISE]), inverse);
@@ -136,16 +136,16 @@ QS_INLINE quad_mask step_band(int w, equation *c, real_quad size, double ratio, 
 QS_INLINE void prefetch_step(int w, const narrow_lanes *lanes, int64_t t) {
     const strand *s = lanes->strands + (uint64_t)t % (unsigned)(2 * w + 2);
     const int64_t top = t * s->step, bottom = (lanes->last - t) * s->step;
-    __builtin_prefetch(s->data[0] + top);
-    __builtin_prefetch(s->data[0] + bottom);
+    __builtin_prefetch(s->ahead[0] + top);
+    __builtin_prefetch(s->ahead[0] + bottom);
     if (lanes->count > 1) {
-        __builtin_prefetch(s->data[1] + top);
-        __builtin_prefetch(s->data[1] + bottom);
+        __builtin_prefetch(s->ahead[1] + top);
+        __builtin_prefetch(s->ahead[1] + bottom);
     }
 }
 
 /* Takes the staged steps from `first` on, from the combinations `from` to `to`. With `keep`, it stores the
- * pivot rows. The stretch from `next` on, if that is positive, is the next to be staged. */
+ * pivot rows. The stretch from `next` on, unless that is negative, is the next to be staged. */
 QS_INLINE void go_in(int w, bool keep, sweep *s, int64_t first, int64_t steps, int64_t next, const quad *from,
                      quad *to) {
     const int length = ENTRIES + 2 * w;
@@ -172,7 +172,7 @@ QS_INLINE void go_in(int w, bool keep, sweep *s, int64_t first, int64_t steps, i
         quad *pivot_row = keep ? pivot_rows + t * length : NULL;
         exchanged |=
             w == 1 ? step_tridiagonal(c, size, ratio, t, pivot_row) : step_band(w, c, size, ratio, pivot_row);
-        if (next > 0)
+        if (next >= 0)
             prefetch_step(w, &s->lanes, next + t);
     }
     s->seen.exchanged = exchanged;
@@ -270,7 +270,7 @@ QS_INLINE void go_out(int w, sweep *s, int64_t steps, bool padded) {
         seen.norm = real_quad_max(seen.norm, size);
         seen.least_row = real_quad_min(seen.least_row, size);
         seen.residual = real_quad_max(seen.residual, quad_magnitude(residual));
-        seen.by_rows = real_quad_max(seen.by_rows, quad_magnitude(residual) / terms);
+        seen.by_rows = real_quad_max(seen.by_rows, real_quad_rough_ratio(quad_magnitude(residual), terms));
         seen.x = real_quad_max(seen.x, quad_magnitude(x[w]));
         seen.b = real_quad_max(seen.b, quad_magnitude(row[0]));
         seen.gain = real_quad_max(seen.gain, quad_magnitude(noise[w]));
@@ -304,7 +304,8 @@ QS_INLINE bool attempt(int w, sweep *s, quad *starts) {
     for (int64_t k = last; k >= 0 && !has_failed(s); k--) {
         const int64_t first = k * STRETCH, end = qs_min(first + STRETCH, total);
         lanes_stage(&s->lanes, first, end, s->rows);
-        go_in(w, true, s, first, end - first, first - STRETCH, starts + k * size, starts + (k + 1) * size);
+        go_in(w, true, s, first, end - first, last ? first - STRETCH : 0, starts + k * size,
+              starts + (k + 1) * size);
         if (k == last)
             meet(w, s, starts + (k + 1) * size);
         go_out(w, s, end - first, s->lanes.last - first == s->lanes.n);
@@ -356,7 +357,7 @@ int64_t QS_KERNEL(TYPED(qs_narrow_workspace))(const qs_band *a) {
 void QS_KERNEL(TYPED(qs_narrow_solve))(int count, qs_narrow_system *systems, scalar *work) {
     const int64_t w = width_of(&systems->a), stretch = STRETCH * (ENTRIES + 2 * w);
     sweep s;
-    lanes_start(w, count, systems, &s.lanes);
+    lanes_start(w, count, systems, systems->a.n <= 2 * STRETCH, &s.lanes);
     s.ratio = systems->a.hermitian ? INFINITY : QS_EXCHANGE_RATIO;
     s.rows = (quad *)work;
     s.pivot_rows = s.rows + stretch;

@@ -8,7 +8,7 @@
 
 /* A diagonal or a right-hand side. Its entry in row i >= first is data[system][(i - first) * step]. */
 typedef struct {
-    const scalar *data[NARROW_SYSTEMS];
+    const scalar *data[NARROW_SYSTEMS], *ahead[NARROW_SYSTEMS]; /* the second is only prefetched */
     int64_t first, end, step;
     double imaginary; /* the factor of the imaginary parts */
 } strand;
@@ -26,7 +26,7 @@ static inline strand diagonal_strand(const qs_band *const *a, int64_t offset) {
     static const scalar zero = 0;
     const int64_t n = a[0]->n;
     if (-offset > a[0]->kl || offset > a[0]->ku)
-        return (strand){{&zero, &zero}, 0, n, 0, 1};
+        return (strand){.data = {&zero, &zero}, .end = n, .imaginary = 1};
     strand s = {.first = qs_max(-offset, 0), .end = n - qs_max(offset, 0)};
     for (int i = 0; i < NARROW_SYSTEMS; i++) {
         const qs_band_part *part = offset < 0 ? &a[i]->q : offset > 0 ? &a[i]->g : &a[i]->d;
@@ -37,7 +37,9 @@ static inline strand diagonal_strand(const qs_band *const *a, int64_t offset) {
     return s;
 }
 
-QS_INLINE void lanes_start(int64_t w, int count, const qs_narrow_system *systems, narrow_lanes *s) {
+/* Systems that are `staged_whole` have nothing left to prefetch but the next two of their batch. */
+QS_INLINE void lanes_start(int64_t w, int count, const qs_narrow_system *systems, bool staged_whole,
+                           narrow_lanes *s) {
     const qs_narrow_system *other = systems + count - 1;
     const qs_band *const a[] = {&systems->a, &other->a};
     s->x[0] = systems->x;
@@ -46,9 +48,12 @@ QS_INLINE void lanes_start(int64_t w, int count, const qs_narrow_system *systems
     s->n = a[0]->n;
     s->last = (s->n + 1) / 2 * 2 - 1;
     s->w = w;
-    s->strands[0] = (strand){{systems->b, other->b}, 0, s->n, 1, 1};
+    s->strands[0] = (strand){.data = {systems->b, other->b}, .end = s->n, .step = 1, .imaginary = 1};
     for (int64_t offset = -w; offset <= w; offset++)
         s->strands[1 + w + offset] = diagonal_strand(a, offset);
+    for (strand *x = s->strands; x < s->strands + 2 * w + 2; x++)
+        for (int i = 0; i < NARROW_SYSTEMS; i++)
+            x->ahead[i] = x->data[i] + (staged_whole ? NARROW_SYSTEMS * (x->data[1] - x->data[0]) : 0);
 }
 
 QS_INLINE scalar strand_entry(const strand *s, int system, int64_t row, scalar outside) {

@@ -43,7 +43,8 @@ qsep_status TYPED(qs_tiles_prepare)(const qs_band *a, bool definite, qs_tiles *t
 
 QS_DECLARE_KERNEL(void, TYPED(qs_tiles_lu), (const qs_band *a, qs_tiles *tiles));
 
-/* Reads the lower triangle. Returns the first row whose pivot is not positive, or n. */
+/* Returns the first row whose pivot is not positive, or n. A band that is not stored as Hermitian needs kl =
+ * ku. Its triangles are compared while they are in the cache, and a difference ends the factorization too. */
 QS_DECLARE_KERNEL(int64_t, TYPED(qs_tiles_cholesky), (const qs_band *a, qs_tiles *tiles));
 
 /* The vectors that share one pass over the factors. */
