@@ -76,7 +76,7 @@ QSEP_API qsep_status qsep_matrix_from_generators_z(const qsep_layout *layout,
                                                    qsep_ownership ownership, qsep_matrix **matrix,
                                                    qsep_error *error);
 
-/* The band, triplet and dense constructors notice an exactly Hermitian input and store one triangle. */
+/* The constructors from here on notice an exactly Hermitian input and store one triangle. */
 
 /* From LAPACK band storage without fill-in rows: A[i,j] = ab[ku + i - j + j * ldab]. */
 QSEP_API qsep_status qsep_matrix_from_band_d(int64_t n, int64_t kl, int64_t ku, const double *ab,
@@ -102,6 +102,24 @@ QSEP_API qsep_status qsep_matrix_from_block_tridiagonal_d(int64_t blocks, int64_
 QSEP_API qsep_status qsep_matrix_from_block_tridiagonal_z(
     int64_t blocks, int64_t block_size, const int64_t *block_sizes, const qsep_complex *lower,
     const qsep_complex *diagonal, const qsep_complex *upper, qsep_matrix **matrix, qsep_error *error);
+
+/* Bits of the `flags` of qsep_matrix_from_blocks. */
+enum {
+    QSEP_BLOCKS_BORROW = 1,    /* as QSEP_BORROW, for each list that the matrix can use as it lies */
+    QSEP_BLOCKS_ROW_MAJOR = 2, /* each block is stored by rows */
+    QSEP_BLOCKS_HERMITIAN = 4  /* `lower` or `upper` is NULL, and is the mirror image of the other */
+};
+
+/* The same with options. It reads each list once, and with no flag it is qsep_matrix_from_block_tridiagonal.
+ */
+QSEP_API qsep_status qsep_matrix_from_blocks_d(int64_t blocks, int64_t block_size, const int64_t *block_sizes,
+                                               const double *lower, const double *diagonal,
+                                               const double *upper, unsigned flags, qsep_matrix **matrix,
+                                               qsep_error *error);
+QSEP_API qsep_status qsep_matrix_from_blocks_z(int64_t blocks, int64_t block_size, const int64_t *block_sizes,
+                                               const qsep_complex *lower, const qsep_complex *diagonal,
+                                               const qsep_complex *upper, unsigned flags,
+                                               qsep_matrix **matrix, qsep_error *error);
 
 /* From `count` entries A[rows[i], columns[i]] = values[i] in any order; repeats are summed. The matrix holds
  * them exactly. QSEP_TOO_LARGE gives the estimate when the orders would need more memory than there is. */

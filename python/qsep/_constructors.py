@@ -1,4 +1,4 @@
-"""Matrices from other forms than generators. Each constructor copies its input."""
+"""Matrices from other forms than generators. Each constructor copies its input, unless told not to."""
 
 from collections.abc import Sequence
 from typing import Any, Self
@@ -10,7 +10,7 @@ from . import _arrays as arrays
 from ._arrays import Blocks, DType
 from ._binding import CData, Progress, holding, make, watched
 from ._errors import invalid
-from ._native import ffi
+from ._native import ffi, lib
 from ._operator import Operator
 
 
@@ -103,31 +103,66 @@ class Constructors(Operator):
         return cls._from(source, dtype, n, lower, upper, _packed(dtype, band), rows)
 
     @classmethod
-    def from_block_tridiagonal(cls, lower: Blocks, diagonal: Blocks, upper: Blocks) -> Self:
+    def from_hermitian_banded(cls, ab: ArrayLike, *, lower: bool = False) -> Self:
+        """From one triangle of a Hermitian band, as `solveh_banded` takes it.
+
+        >>> qsep.Matrix.from_hermitian_banded([[1, 2, 3], [4, 5, 0]], lower=True).to_dense()
+        array([[1., 4., 0.],
+               [4., 2., 5.],
+               [0., 5., 3.]])
+        """
+        band = arrays.shaped("ab", ab, ("diagonals", "n"))
+        (rows, n), dtype = band.shape, arrays.common_type(band)
+        if rows == 0:
+            raise invalid("ab", f"ab has shape {band.shape}; expected at least one diagonal")
+        return cls._from("hermitian_band", dtype, n, rows - 1, bool(lower), _packed(dtype, band), rows)
+
+    @classmethod
+    def from_block_tridiagonal(
+        cls, lower: Blocks | None, diagonal: Blocks, upper: Blocks | None = None, *, copy: bool = True
+    ) -> Self:
         """From the blocks A[k+1, k], A[k, k] and A[k, k+1]: arrays of shape (count, m, m), or lists.
+
+        Without `lower` or without `upper`, the matrix is Hermitian. With `copy=False` it borrows the arrays
+        that it can use as they lie, which must not change while it or a factorization of it is in use.
 
         >>> qsep.Matrix.from_block_tridiagonal([[[4, 5]]], [np.eye(2), [[9]]], [[[2], [3]]]).to_dense()
         array([[1., 0., 2.],
                [0., 1., 3.],
                [4., 5., 9.]])
         """
+        sides = {name: x for name, x in (("lower", lower), ("upper", upper)) if x is not None}
+        if not sides:
+            raise TypeError("lower and upper are both None; a Hermitian matrix needs one of them")
+        flags = lib.QSEP_BLOCKS_HERMITIAN if len(sides) == 1 else 0
         sizes: CData = ffi.NULL
-        if all(isinstance(blocks, np.ndarray) for blocks in (lower, diagonal, upper)):
+        if all(isinstance(blocks, np.ndarray) for blocks in (diagonal, *sides.values())):
             middle = arrays.shaped("diagonal", diagonal, ("n", "m", "m"))
             m = middle.shape[1]
-            shape = (max(len(middle) - 1, 0), m, m)
-            parts = [arrays.shaped("lower", lower, shape), middle, arrays.shaped("upper", upper, shape)]
-            n = len(middle) if m else 0
+            n, shape = len(middle) if m else 0, (max(len(middle) - 1, 0), m, m)
+            parts = {name: arrays.shaped(name, x, shape) for name, x in sides.items()} | {"diagonal": middle}
+            beside = next(iter(parts.values()))
+            if beside.strides[2] <= beside.strides[1]:
+                flags |= lib.QSEP_BLOCKS_ROW_MAJOR
+            else:
+                parts = {name: x.swapaxes(1, 2) for name, x in parts.items()}
         else:
             rows = [len(arrays.shaped(f"diagonal[{k}]", x, ("m", "m"))) for k, x in enumerate(diagonal)]
-            parts = [
-                _concatenate("lower", lower, rows[1:], rows[:-1]),
-                _concatenate("diagonal", diagonal, rows, rows),
-                _concatenate("upper", upper, rows[:-1], rows[1:]),
-            ]
+            shapes = {
+                "lower": (rows[1:], rows[:-1]),
+                "diagonal": (rows, rows),
+                "upper": (rows[:-1], rows[1:]),
+            }
+            given = sides | {"diagonal": diagonal}
+            parts = {name: _concatenate(name, x, *shapes[name]) for name, x in given.items()}
             n, m, sizes = len(rows), 0, arrays.pointer(np.array(rows, arrays.INDEX))
-        dtype = arrays.common_type(*parts)
-        return cls._from("block_tridiagonal", dtype, n, m, sizes, *(_packed(dtype, part) for part in parts))
+            copy = False  # these are copies already
+        dtype = arrays.common_type(*parts.values())
+        parts = {name: arrays.packed(x, dtype) for name, x in parts.items()}
+        lists = [arrays.pointer(parts.get(name)) for name in ("lower", "diagonal", "upper")]
+        flags |= 0 if copy else lib.QSEP_BLOCKS_BORROW
+        handle = make("matrix", arrays.typed("qsep_matrix_from_blocks", dtype), n, m, sizes, *lists, flags)
+        return cls._wrap(handle if copy else holding(handle, lists))
 
     @classmethod
     def from_low_rank(cls, diagonal: ArrayLike | None, U: ArrayLike, V: ArrayLike | None = None) -> Self:

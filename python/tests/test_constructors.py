@@ -1,7 +1,9 @@
 """Matrices from other forms, and files."""
 
 import gzip
+import pickle
 import re
+import weakref
 from pathlib import Path
 
 import numpy as np
@@ -48,6 +50,56 @@ def test_from_block_tridiagonal(rng, dtype, sizes, container):
         for down, right in ((1, 0), (0, 0), (0, 1))
     ]
     assert np.array_equal(Matrix.from_block_tridiagonal(*parts).to_dense(), dense)
+
+
+def by_columns(blocks):
+    return blocks.swapaxes(1, 2).copy().swapaxes(1, 2)
+
+
+@pytest.mark.parametrize("container", [np.array, by_columns, list])
+@pytest.mark.parametrize("copy", [False, True])
+@pytest.mark.parametrize(("count", "m"), [(1, 3), (4, 1), (4, 5)])
+def test_hermitian_blocks_are_noticed_or_declared(rng, dtype, container, copy, count, m):
+    lower, diagonal = normal(rng, (count - 1, m, m), dtype), normal(rng, (count, m, m), dtype)
+    upper, diagonal = (
+        lower.conj().swapaxes(1, 2).copy(),
+        diagonal + diagonal.conj().swapaxes(1, 2) + 40 * np.eye(m),
+    )
+    dense = scipy.linalg.block_diag(*diagonal)
+    for k, block in enumerate(lower):
+        rows, columns = slice((k + 1) * m, (k + 2) * m), slice(k * m, (k + 1) * m)
+        dense[rows, columns], dense[columns, rows] = block, upper[k]
+    for sides in (lower, upper), (lower, None), (None, upper):
+        below, above = (None if x is None else container(x) for x in sides)
+        A = Matrix.from_block_tridiagonal(below, container(diagonal), above, copy=copy)
+        del below, above
+        assert A.hermitian
+        for same in A, pickle.loads(pickle.dumps(A)), Matrix(**A.generators()):
+            assert np.array_equal(same.to_dense(), dense)
+        assert_close(qsep.cholesky(A).solve(dense[:, 0]), np.eye(count * m)[0])
+        assert_close(qsep.eigvalsh(A), np.linalg.eigvalsh(dense))
+
+
+@pytest.mark.parametrize("copy", [False, True])
+@pytest.mark.parametrize("container", [np.array, by_columns])
+def test_blocks_are_borrowed_on_request(container, copy):
+    parts = [container(np.full((count, 2, 2), 1.0)) for count in (2, 3, 2)]
+    A = Matrix.from_block_tridiagonal(*parts, copy=copy)
+    for part in parts:
+        part *= 2
+    assert A.to_dense()[[0, 2], 0].tolist() == ([1, 1] if copy else [2, 2])
+    watched = [weakref.ref(part if part.base is None else part.base) for part in parts]
+    del parts, part
+    assert all((reference() is None) == copy for reference in watched)
+
+
+@pytest.mark.parametrize("lower", [False, True])
+def test_from_hermitian_banded_has_the_storage_of_scipy(rng, dtype, lower):
+    ab, y = normal(rng, (3, 9), dtype), normal(rng, 9)
+    ab[0 if lower else 2] += 20
+    A = Matrix.from_hermitian_banded(ab, lower=lower)
+    assert A.hermitian
+    assert_close(A @ scipy.linalg.solveh_banded(ab, y, lower=lower), y)
 
 
 def test_from_low_rank_and_arrowhead(rng, dtype):

@@ -11,14 +11,19 @@ static qsep_status keep_if(qsep_status status, qsep_matrix **matrix) {
     return status;
 }
 
-qsep_status qs_matrix_seal(qsep_matrix **matrix, qsep_status not_finite, qsep_error *error) {
+qsep_status qs_matrix_seal_surveyed(qsep_matrix **matrix, const qs_survey *survey, qsep_error *error) {
     const qs_fpmode mode = qs_fpmode_exact();
-    qsep_status status = QS_BY_TYPE((*matrix)->type, qs_seal)(*matrix, true, error);
+    const qsep_status status = QS_BY_TYPE((*matrix)->type, qs_seal)(*matrix, survey, true, error);
     qs_fpmode_set(mode);
+    return keep_if(status, matrix);
+}
+
+qsep_status qs_matrix_seal(qsep_matrix **matrix, qsep_status not_finite, qsep_error *error) {
+    qsep_status status = qs_matrix_seal_surveyed(matrix, NULL, error);
     if (status == QSEP_NOT_FINITE && not_finite != QSEP_NOT_FINITE)
         status = qs_fail_at(error, not_finite, NULL, qs_at_block(error ? error->block : -1),
                             "a generator of the result overflows");
-    return keep_if(status, matrix);
+    return status;
 }
 
 qsep_status qs_matrix_finish(qsep_status status, qsep_matrix *made, qsep_status not_finite,
@@ -32,7 +37,7 @@ qsep_status qs_matrix_balance(const qsep_matrix *matrix, qsep_matrix **balanced,
     const qs_fpmode mode = qs_fpmode_exact();
     qsep_status status = QS_BY_TYPE(matrix->type, qs_balance)(matrix, balanced, exponent, error);
     if (status == QSEP_OK)
-        status = QS_BY_TYPE(matrix->type, qs_seal)(*balanced, false, error);
+        status = QS_BY_TYPE(matrix->type, qs_seal)(*balanced, NULL, false, error);
     if (status == QSEP_OK) /* its transitions are powers of two, which add no path */
         (*balanced)->explicit_entries = matrix->explicit_entries;
     qs_fpmode_set(mode);

@@ -90,10 +90,12 @@ qsep_status TYPED(qs_expand_hermitian)(const qsep_matrix *matrix, qsep_matrix **
     QS_TRY(qs_matrix_create(SCALAR_TYPE, &layout, copied, general, error));
     (*general)->parent = qs_matrix_retain(matrix);
     for (qs_generator_name name = GEN_D; name < GENERATORS; name++) {
-        if (copied >> name & 1)
+        if (copied >> name & 1) {
             copy_blocks(matrix, QSEP_NO_TRANSPOSE, name, *general);
-        else
+        } else {
             (*general)->generators[name].data = matrix->generators[mirror[name]].data;
+            (*general)->generators[name].length = matrix->generators[mirror[name]].length;
+        }
     }
     return QSEP_OK;
 }

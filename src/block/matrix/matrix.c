@@ -96,6 +96,7 @@ static qsep_matrix *new_handle(qsep_type type, const qsep_layout *layout) {
     qsep_matrix *matrix = qs_alloc_zero(1, sizeof *matrix);
     if (matrix) {
         atomic_init(&matrix->references, 1);
+        atomic_init(&matrix->whole, NULL);
         matrix->type = type;
         matrix->layout = *layout;
         matrix->size = layout->blocks * layout->block_size;
@@ -198,6 +199,7 @@ void qsep_matrix_free(qsep_matrix *matrix) {
         if (matrix->owns_lists)
             qs_free(matrix->start);
         qsep_matrix_free(matrix->balanced);
+        qsep_matrix_free(atomic_load_explicit(&matrix->whole, memory_order_relaxed));
         qs_free(matrix);
         matrix = parent;
     }

@@ -24,7 +24,7 @@ enum { QS_MAX_BLOCK = 1 << 15 };
 
 typedef struct {
     void *data;      /* never NULL in a finished matrix, even without entries */
-    int64_t length;  /* in scalars */
+    int64_t length;  /* in scalars; a borrowed q or g of blocks larger than 1 x 1 may lack its last slot */
     int64_t stride;  /* uniform: scalars from one block to the next, 0 when constant */
     int64_t *offset; /* listed: where each block starts */
     int32_t width;   /* -1 when dense, 0 when diagonal, else the half-bandwidth */
@@ -41,6 +41,8 @@ struct qsep_matrix {
     bool owns_lists;
     qs_generator generators[GENERATORS]; /* g, b and h are empty when Hermitian */
     qsep_matrix *parent;                 /* keeps shared generators alive */
+    _Atomic(qsep_matrix *)
+        whole; /* a copy with every slot, made when the caller asks for arrays that lack one */
 
     /* Set by qs_matrix_seal. */
     bool banded;           /* uniform; p = [I 0], h = p^T, and a and b^T shift the state up by one block */
@@ -150,6 +152,14 @@ qsep_matrix *qs_matrix_retain(const qsep_matrix *matrix);
  * the last fields above. NaN or infinity gives `not_finite`: QSEP_NOT_FINITE for a caller's numbers,
  * QSEP_OUT_OF_RANGE for computed ones. On failure it frees the matrix and sets it to NULL. */
 qsep_status qs_matrix_seal(qsep_matrix **matrix, qsep_status not_finite, qsep_error *error);
+
+/* What a constructor has found while it read a caller's entries, so that sealing need not read them again. */
+typedef struct {
+    double largest[GENERATORS]; /* of d, q and g, which are finite */
+    bool hermitian_diagonal;    /* exactly */
+} qs_survey;
+
+qsep_status qs_matrix_seal_surveyed(qsep_matrix **matrix, const qs_survey *survey, qsep_error *error);
 
 /* The last step of a constructor: seals `made` (which may be NULL after a failure) into *matrix if `status`
  * is QSEP_OK, and otherwise frees it and returns `status`. */

@@ -181,14 +181,19 @@ static qsep_status probe_magnitude(qsep_matrix *matrix, qsep_error *error) {
     return QSEP_OK;
 }
 
-qsep_status TYPED(qs_seal)(qsep_matrix *matrix, bool may_balance, qsep_error *error) {
+qsep_status TYPED(qs_seal)(qsep_matrix *matrix, const qs_survey *survey, bool may_balance,
+                           qsep_error *error) {
     double largest[GENERATORS], overall = 0;
     transition_growth lower, upper;
     for (qs_generator_name name = GEN_D; name < GENERATORS; name++) {
-        QS_TRY(scan(matrix, name, &largest[name], error));
+        if (survey && GEN_ELIMINATED >> name & 1)
+            largest[name] = survey->largest[name];
+        else
+            QS_TRY(scan(matrix, name, &largest[name], error));
         overall = qs_larger(overall, largest[name]);
     }
-    QS_TRY(make_diagonal_hermitian(matrix, largest[GEN_D], error));
+    if (!survey || !survey->hermitian_diagonal)
+        QS_TRY(make_diagonal_hermitian(matrix, largest[GEN_D], error));
     matrix->banded = is_banded(matrix);
     classify_transitions(matrix);
     QS_TRY(measure_growth(matrix, GEN_A, largest[GEN_A], &lower, error));

@@ -4,8 +4,10 @@
 
 #include "block/matrix/matrix.h"
 
-/* Seals in place; one outside the safe range gets a balanced copy only if `may_balance`. */
-QS_DECLARE_BOTH(qsep_status, qs_seal, (qsep_matrix * matrix, bool may_balance, qsep_error *error));
+/* Seals in place; one outside the safe range gets a balanced copy only if `may_balance`. `survey` may be
+ * NULL. */
+QS_DECLARE_BOTH(qsep_status, qs_seal,
+                (qsep_matrix * matrix, const qs_survey *survey, bool may_balance, qsep_error *error));
 
 /* This leaves an unsealed matrix, or one to free after a failure. */
 QS_DECLARE_BOTH(qsep_status, qs_balance,

@@ -23,6 +23,6 @@ qs_slot qs_slot_at(const qsep_matrix *matrix, qs_generator_name name, int64_t k)
     const int needs_next = transition || name == GEN_Q || name == GEN_G;
     const bool used = count < layout->blocks ? layout->blocks > needs_previous + needs_next
                                              : k >= needs_previous && k + needs_next < layout->blocks;
-    return (qs_slot){generator->length / qs_max(count, 1),
+    return (qs_slot){generator->stride ? generator->stride : generator->length,
                      name == GEN_A ? layout->lower_order : layout->upper_order, generator->width, used};
 }

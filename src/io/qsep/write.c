@@ -49,6 +49,7 @@ static void put_generator(qs_sink *sink, const qsep_matrix *matrix, qs_generator
                           int64_t *done) {
     static const double zero[2];
     const double *values = matrix->generators[name].data;
+    int64_t at = 0;
     const int64_t count = qs_slot_count(matrix, name);
     if (count == 0)
         return;
@@ -57,8 +58,8 @@ static void put_generator(qs_sink *sink, const qsep_matrix *matrix, qs_generator
     for (int64_t k = 0; k < count && sink->status == QSEP_OK; k++) {
         const qs_slot slot = qs_slot_at(matrix, name, k);
         sink->fraction = (double)*done / total;
-        for (int64_t i = 0; i < slot.length; i++, values += qs_parts(matrix->type))
-            qs_put_scalar(sink, matrix->type, qs_slot_reads(slot, i) ? values : zero,
+        for (int64_t i = 0; i < slot.length; i++, at += qs_parts(matrix->type))
+            qs_put_scalar(sink, matrix->type, qs_slot_reads(slot, i) ? values + at : zero,
                           i + 1 < slot.length ? ' ' : '\n');
         *done += slot.length;
     }
