@@ -1,5 +1,6 @@
 """SciPy's banded solvers, on the arrays where they lie."""
 
+import cmath
 import functools
 import math
 import warnings
@@ -127,6 +128,12 @@ def _is_finite(array: Array) -> bool:
     return bool(np.count_nonzero(np.isfinite(array)) == array.size)
 
 
+def _has_finite_corners(kl: int, ku: int, band: Array) -> bool:
+    if band.ndim == 2 and kl <= 1 and ku <= 1:  # NumPy would take longer than a small solve
+        return cmath.isfinite(band.item(0)) and cmath.isfinite(band.item(-1))
+    return (ku == 0 or _is_finite(band[..., :ku, :ku])) and (kl == 0 or _is_finite(band[..., -kl:, -kl:]))
+
+
 def _require_finite(band: Array, given: Array) -> None:
     for name, array in ("ab", band), ("b", given):
         if not _is_finite(array):
@@ -142,12 +149,7 @@ def _solve(kl: int, ku: int, band: Array, given: Array, hermitian: bool, check_f
     x, status, detail = _call(kl, ku, band, given, hermitian, working)
     if check_finite:
         # A solve that succeeds has seen everything but the corners.
-        if (
-            status
-            or x.size == 0
-            or (ku and not _is_finite(band[..., :ku, :ku]))
-            or (kl and not _is_finite(band[..., -kl:, -kl:]))
-        ):
+        if status or x.size == 0 or not _has_finite_corners(kl, ku, band):
             _require_finite(band, given)
     elif status and not (_is_finite(band) and _is_finite(given)):
         x, status, detail = _call_where_finite(kl, ku, band, given, hermitian, working)
