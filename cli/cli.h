@@ -50,7 +50,7 @@ bool cli_whole_number(const char *word, int64_t *value);
 /* Start from {0}, and put CLI_MATRIX_OPTIONS (or, without a matrix, CLI_TABLE_OPTIONS) in the option list. */
 typedef struct {
     int decimal_comma, header, index_column;
-    bool compress;
+    bool compress, no_reorder;
     double tolerance;
     int64_t block_size;
 } cli_input;
@@ -68,10 +68,14 @@ typedef struct {
      .number = &(input)->tolerance},                                                                         \
     {"block-size", "M", "dense A: rows in a block (default: 1)", .integer = &(input)->block_size},           \
     CLI_TABLE_OPTIONS(input)
+/* For the subcommands whose results do not show the generators. */
+#define CLI_REORDER_OPTION(input)                                                                            \
+    {"no-reorder", NULL, "sparse A: work in the numbering of the file", .flag = &(input)->no_reorder}
 // clang-format on
 
-/* These print their own errors and return an exit code. */
-int cli_read_matrix(const char *path, const cli_input *input, qsep_matrix **matrix);
+/* These print their own errors and return an exit code. Unless `ordering` is NULL, a sparse matrix is
+ * reordered if that helps. */
+int cli_read_matrix(const char *path, const cli_input *input, qsep_matrix **matrix, qsep_ordering **ordering);
 int cli_read_array(const char *path, const cli_input *input, qsep_array **array);
 
 /* The same, and the array must have `rows` rows. */
@@ -95,6 +99,20 @@ typedef struct {
     bool useless; /* a dense method would be cheaper, and the matrix is large enough for that to matter */
 } cli_cost;
 cli_cost cli_measure(const qsep_matrix *matrix);
+
+/* ---- A reordered matrix (ordering.c). An ordering that is NULL is the numbering of the file. ---- */
+
+/* Moves the rows of a packed array into the numbering of the matrix, or back into that of the file. It prints
+ * its own error and returns an exit code. */
+typedef enum { CLI_TO_MATRIX, CLI_TO_FILE } cli_direction;
+int cli_renumber(const qsep_ordering *ordering, cli_direction direction, qsep_type type, int64_t columns,
+                 void *values);
+
+/* Such as "reverse Cuthill-McKee, from half-bandwidth 9941 to 3". */
+cli_description cli_describe_ordering(const qsep_ordering *ordering);
+
+/* A line of summary if the matrix was reordered, or is treated as dense. */
+void cli_summarise_ordering(const qsep_matrix *matrix, const qsep_ordering *ordering);
 
 /* ---- Messages and progress (report.c) ---- */
 

@@ -2,20 +2,10 @@
 #include "cli.h"
 
 #include <inttypes.h>
-#include <string.h>
-#include <strings.h>
 
-/* Whether the output is in a format that lists entries, as qsep_matrix_write decides it. */
+/* Whether the output is in a format that lists entries. */
 static bool holds_entries(const char *path, qsep_format format) {
-    static const char *const extensions[] = {".mtx", ".mm", ".csv", ".tsv", ".txt", ".dat"};
-    size_t length = strlen(path);
-    if (length > 3 && strcasecmp(path + length - 3, ".gz") == 0)
-        length -= 3;
-    for (size_t i = 0; i < sizeof extensions / sizeof *extensions && format == QSEP_FORMAT_AUTO; i++) {
-        const size_t size = strlen(extensions[i]);
-        if (length >= size && strncasecmp(path + length - size, extensions[i], size) == 0)
-            return true;
-    }
+    format = format == QSEP_FORMAT_AUTO ? qsep_format_of_path(path) : format;
     return format != QSEP_FORMAT_AUTO && format != QSEP_FORMAT_QSEP;
 }
 
@@ -39,7 +29,7 @@ static int run(int argc, char **argv) {
         input.block_size = INT32_MAX; /* a dense A becomes one diagonal block, which is never compressed */
     const double start = cli_seconds();
     qsep_matrix *matrix;
-    int code = cli_read_matrix(paths[0], &input, &matrix);
+    int code = cli_read_matrix(paths[0], &input, &matrix, NULL);
     if (code == CLI_OK)
         code = cli_write_matrix(matrix, paths[1], (qsep_format)format);
     if (code == CLI_OK)

@@ -111,9 +111,25 @@ static void count_compression(const qsep_matrix *matrix, spectrum *s) {
         s->errors[i] += dropped * fmax(s->report.norm, s->hermitian ? 0 : s->errors[i] / ROUNDING);
 }
 
+/* Counting takes about this many times the work of a factorization for each value, and dense LAPACK as long
+ * as this many of its own factorizations for all. */
+enum { FACTORIZATIONS_PER_VALUE = 10, DENSE_FACTORIZATIONS = 3 };
+
+/* A factorization of so few operations takes under a millisecond. */
+#define NEGLIGIBLE_WORK 1e6
+
+static bool selection_pays(const request *r, const qsep_matrix *matrix, const spectrum *s) {
+    const cli_cost cost = cli_measure(matrix);
+    const double values = r->index ? (double)s->count : 1;
+    return cost.work < NEGLIGIBLE_WORK ||
+           values * FACTORIZATIONS_PER_VALUE * cost.work < DENSE_FACTORIZATIONS * cost.dense_work;
+}
+
 static int solve(const request *r, const qsep_matrix *matrix, spectrum *s) {
-    const bool counting = r->method == QSEP_EIG_BISECTION || (r->method == QSEP_EIG_AUTO && s->hermitian);
+    const bool counting = r->method == QSEP_EIG_BISECTION ||
+                          (r->method == QSEP_EIG_AUTO && s->hermitian && selection_pays(r, matrix, s));
     const bool selected = counting && !r->no_refine && (r->index || r->interval);
+    cli_summarise_ordering(matrix, r->ordering);
     warn_of_high_orders(r, matrix);
     const double start = cli_seconds();
     qsep_error error;
@@ -171,15 +187,17 @@ static int run(int argc, char **argv) {
         CLI_FORMAT_OPTION(&r.format),
         {"plot", "FILE.svg", "draw the values in the complex plane", .text = &r.plot},
         {"threads", "T", "default: OpenMP's; the results do not depend on it", .integer = &r.threads},
+        CLI_REORDER_OPTION(&input),
         CLI_MATRIX_OPTIONS(&input),
         {0}};
     cli_parse(&cli_eig_command, argc, argv, options, &r.path);
     qsep_matrix *matrix = NULL;
     int code = check_request(&r);
     if (code == CLI_OK)
-        code = cli_read_matrix(r.path, &input, &matrix);
+        code = cli_read_matrix(r.path, &input, &matrix, &r.ordering);
     if (code == CLI_OK)
         code = solve_matrix(&r, matrix);
+    qsep_ordering_free(r.ordering);
     qsep_matrix_free(matrix);
     return code;
 }

@@ -10,6 +10,7 @@ typedef struct {
     int64_t threads;
     bool no_refine, json, errors;
     double from, to; /* of the selection */
+    qsep_ordering *ordering;
 } request;
 
 typedef struct {

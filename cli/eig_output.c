@@ -48,6 +48,8 @@ static int write_vectors(const request *r, const qsep_matrix *matrix, spectrum *
                   s->count);
     }
     if (code == CLI_OK)
+        code = cli_renumber(r->ordering, CLI_TO_FILE, real ? QSEP_REAL : QSEP_COMPLEX, s->count, vectors);
+    if (code == CLI_OK)
         code = cli_write_array(real ? QSEP_REAL : QSEP_COMPLEX, n, s->count, vectors, r->vectors,
                                (qsep_format)r->format);
     free(vectors);

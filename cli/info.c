@@ -12,6 +12,7 @@ typedef struct {
     qsep_layout layout;
     cli_cost cost;
     double norms[2], dropped_in_norm, dropped_by_row;
+    const qsep_ordering *ordering;
 } facts;
 
 static void print_json(const char *path, const facts *f) {
@@ -30,6 +31,12 @@ static void print_json(const char *path, const facts *f) {
     cli_json_number(stdout, f->dropped_in_norm);
     fputs(", \"compression_row_error\": ", stdout);
     cli_json_number(stdout, f->dropped_by_row);
+    if (f->ordering)
+        printf(", \"ordering\": {\"method\": \"reverse Cuthill-McKee\", \"given_bandwidth\": %" PRId64
+               ", \"bandwidth\": %" PRId64 ", \"border\": %" PRId64 "}",
+               f->ordering->given_bandwidth, f->ordering->bandwidth, f->ordering->border);
+    else
+        fputs(", \"ordering\": null", stdout);
     printf(", \"useful_structure\": %s}\n", f->cost.useless ? "false" : "true");
 }
 
@@ -52,6 +59,8 @@ static void print_text(const facts *f) {
     printf("size         %" PRId64 " x %" PRId64 "\n", f->size, f->size);
     printf("type         %s\n", f->type);
     printf("hermitian    %s\n", f->layout.hermitian ? "yes" : "no");
+    if (f->ordering)
+        printf("ordering     reordered by %s\n", cli_describe_ordering(f->ordering).text);
     printf("blocks       %" PRId64 " of size %s%" PRId64 "\n", f->layout.blocks,
            f->layout.blocks * f->layout.block_size > f->size ? "up to " : "", f->layout.block_size);
     print_order("lower order", f->layout.lower_order, f->cost.mean_lower_order, f->layout.a_form);
@@ -67,12 +76,13 @@ static void print_text(const facts *f) {
     else
         puts("entries      as given");
     if (f->cost.useless)
-        printf(
-            "structure    no useful structure: a factorization takes about %.2g times the operations of "
-            "dense LU.\n"
-            "             The orders depend on the ordering of the rows and on noise in the entries; try a\n"
-            "             bandwidth-reducing ordering, --compress, --compress-tol or --block-size.\n",
-            f->cost.work / f->cost.dense_work);
+        printf("structure    no useful structure: a factorization takes about %.2g times the operations of "
+               "dense LU.\n"
+               "             The orders depend on noise in the entries, and on the numbering of the rows, "
+               "which\n"
+               "             is improved only for sparse files; try --compress, --compress-tol or "
+               "--block-size.\n",
+               f->cost.work / f->cost.dense_work);
     else if (f->cost.work < f->cost.dense_work)
         printf("structure    a factorization takes about %.2g of the operations of dense LU\n",
                f->cost.work / f->cost.dense_work);
@@ -82,17 +92,21 @@ static int run(int argc, char **argv) {
     const char *path;
     bool json = false;
     cli_input input = {0};
-    const cli_option options[] = {
-        {"json", NULL, "print one JSON object", .flag = &json}, CLI_MATRIX_OPTIONS(&input), {0}};
+    const cli_option options[] = {{"json", NULL, "print one JSON object", .flag = &json},
+                                  CLI_REORDER_OPTION(&input),
+                                  CLI_MATRIX_OPTIONS(&input),
+                                  {0}};
     cli_parse(&cli_info_command, argc, argv, options, &path);
     qsep_matrix *matrix;
-    int code = cli_read_matrix(path, &input, &matrix);
+    qsep_ordering *ordering = NULL;
+    int code = cli_read_matrix(path, &input, &matrix, &ordering);
     if (code != CLI_OK)
         return code;
     facts f = {.size = qsep_matrix_size(matrix),
                .type = qsep_matrix_type(matrix) == QSEP_REAL ? "real" : "complex",
                .layout = QSEP_INIT(qsep_layout),
-               .cost = cli_measure(matrix)};
+               .cost = cli_measure(matrix),
+               .ordering = ordering};
     qsep_matrix_get_layout(matrix, &f.layout, NULL);
     qsep_matrix_compression_error(matrix, &f.dropped_in_norm, &f.dropped_by_row, NULL);
     for (int norm = QSEP_NORM_ONE; norm <= QSEP_NORM_INFINITY && code == CLI_OK; norm++) {
@@ -107,6 +121,7 @@ static int run(int argc, char **argv) {
         print_json(path, &f);
     else if (code == CLI_OK)
         print_text(&f);
+    qsep_ordering_free(ordering);
     qsep_matrix_free(matrix);
     return code;
 }
@@ -114,5 +129,6 @@ static int run(int argc, char **argv) {
 const cli_command cli_info_command = {
     "info", "A", "size, orders, memory and norm of a matrix",
     "Prints the size, type, orders, memory and norm of the matrix A, and says whether it has a\n"
-    "structure that makes qsep cheaper than a dense method.\n",
+    "structure that makes qsep cheaper than a dense method. A sparse A is described as solve and eig\n"
+    "use it: reordered, if that helps.\n",
     run};

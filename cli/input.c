@@ -17,7 +17,8 @@ const char *cli_input_name(const char *path) {
     return strcmp(path, "-") == 0 ? "standard input" : path;
 }
 
-int cli_read_matrix(const char *path, const cli_input *input, qsep_matrix **matrix) {
+int cli_read_matrix(const char *path, const cli_input *input, qsep_matrix **matrix,
+                    qsep_ordering **ordering) {
     *matrix = NULL;
     if (input->tolerance < 0 || input->tolerance >= 1)
         return cli_error(CLI_BAD_INPUT, "--compress-tol must be at least 0 and below 1");
@@ -29,7 +30,9 @@ int cli_read_matrix(const char *path, const cli_input *input, qsep_matrix **matr
     options.compress = &compress;
     qsep_error error;
     cli_progress_begin("compressing");
-    const qsep_status status = qsep_matrix_read(path, &options, matrix, &error);
+    const qsep_status status = ordering && !input->no_reorder
+                                   ? qsep_matrix_read_reordered(path, &options, matrix, ordering, &error)
+                                   : qsep_matrix_read(path, &options, matrix, &error);
     cli_progress_end();
     return cli_status(status, &error);
 }

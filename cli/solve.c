@@ -11,6 +11,7 @@ typedef struct {
     qsep_op op;
     const char *output;
     qsep_format format;
+    qsep_ordering *ordering;
 } request;
 
 /* Makes the errors refer to the entries in the file. */
@@ -63,10 +64,20 @@ static int solve(const qsep_matrix *matrix, const qsep_array *b, const request *
     if (status == QSEP_OK || status == QSEP_ILL_CONDITIONED || status == QSEP_INACCURATE) {
         count_compression(matrix, &report);
         summarise(matrix, b->columns, &report, cli_seconds() - start);
-        code = cli_write_array(type, n, b->columns, x, wanted->output, wanted->format);
+        code = cli_renumber(wanted->ordering, CLI_TO_FILE, type, b->columns, x);
+        if (code == CLI_OK)
+            code = cli_write_array(type, n, b->columns, x, wanted->output, wanted->format);
     }
     free(x);
-    return code == CLI_OK ? cli_status(status, &error) : code;
+    if (code != CLI_OK)
+        return code;
+    code = cli_status(status, &error);
+    if (code != CLI_OK && wanted->ordering && error.block >= 0)
+        cli_error(code,
+                  "block %" PRId64 " of the reordered matrix is row %" PRId64
+                  " of the file (counting from 1)",
+                  error.block, wanted->ordering->rows[error.block] + 1);
+    return code;
 }
 
 static int run(int argc, char **argv) {
@@ -86,6 +97,7 @@ static int run(int argc, char **argv) {
         {"condition", NULL, "always estimate the reciprocal condition number", .flag = &condition},
         {"error-bound", NULL, "estimate a bound on the relative error of X", .flag = &error_bound},
         CLI_FORMAT_OPTION(&format),
+        CLI_REORDER_OPTION(&input),
         CLI_MATRIX_OPTIONS(&input),
         {0}};
     cli_parse(&cli_solve_command, argc, argv, options, paths);
@@ -102,7 +114,7 @@ static int run(int argc, char **argv) {
 
     qsep_matrix *matrix;
     qsep_array *b = NULL;
-    int code = cli_read_matrix(paths[0], &input, &matrix);
+    int code = cli_read_matrix(paths[0], &input, &matrix, &wanted.ordering);
     if (code == CLI_OK)
         code = cli_read_rows(paths[1], &input, qsep_matrix_size(matrix), &b);
     if (code == CLI_OK && b->rows != qsep_matrix_size(matrix))
@@ -111,7 +123,12 @@ static int run(int argc, char **argv) {
     if (code == CLI_OK && error_bound && cli_dropped(matrix) > 0)
         wanted.options.estimate_condition = true;
     if (code == CLI_OK)
+        code = cli_renumber(wanted.ordering, CLI_TO_MATRIX, b->type, b->columns, b->d ? (void *)b->d : b->z);
+    if (code == CLI_OK) {
+        cli_summarise_ordering(matrix, wanted.ordering);
         code = solve(matrix, b, &wanted);
+    }
+    qsep_ordering_free(wanted.ordering);
     qsep_array_free(b);
     qsep_matrix_free(matrix);
     return code;

@@ -31,6 +31,9 @@ typedef enum qsep_format {
     QSEP_FORMAT_CSV = 4            /* the same with commas */
 } qsep_format;
 
+/* The format that the extension of a path names, before any .gz; QSEP_FORMAT_AUTO if it names none. */
+QSEP_API qsep_format qsep_format_of_path(const char *path);
+
 typedef struct qsep_write_options {
     size_t struct_size;
     qsep_format format;

@@ -10,6 +10,7 @@
 #include <qsep/hessenberg.h>
 #include <qsep/io.h>
 #include <qsep/matrix.h>
+#include <qsep/ordering.h>
 #include <qsep/qd.h>
 #include <qsep/roots.h>
 #include <qsep/solve.h>

@@ -26,6 +26,27 @@ def _packed(dtype: DType, array: arrays.Array | None) -> CData:
     return arrays.pointer(None if array is None else arrays.column_major(array, dtype))
 
 
+def triplet_arguments(
+    n: int, rows: ArrayLike, columns: ArrayLike, values: ArrayLike
+) -> tuple[DType, tuple[object, ...]]:
+    entries = arrays.shaped("values", values, ("k",))
+    dtype = arrays.common_type(entries)
+    places = [
+        arrays.pointer(arrays.integers(name, arrays.shaped(name, indices, entries.shape)))
+        for name, indices in (("rows", rows), ("columns", columns))
+    ]
+    return dtype, (n, len(entries), *places, _packed(dtype, entries))
+
+
+def sparse_entries(S: Any) -> tuple[int, ArrayLike, ArrayLike, ArrayLike]:
+    if not hasattr(S, "tocoo"):
+        raise TypeError(f"S must be a SciPy sparse array or matrix, not {type(S).__name__}")
+    if len(S.shape) != 2 or S.shape[0] != S.shape[1]:
+        raise arrays.wrong_shape("S", S, ("n", "n"))
+    entries = S.tocoo()
+    return S.shape[0], entries.row, entries.col, entries.data
+
+
 class Constructors(Operator):
     """The class methods of `Matrix`."""
 
@@ -65,23 +86,16 @@ class Constructors(Operator):
         array([[0., 5.],
                [3., 0.]])
         """
-        entries = arrays.shaped("values", values, ("k",))
-        dtype = arrays.common_type(entries)
-        places = [
-            arrays.pointer(arrays.integers(name, arrays.shaped(name, indices, entries.shape)))
-            for name, indices in (("rows", rows), ("columns", columns))
-        ]
-        return cls._from("triplets", dtype, n, len(entries), *places, _packed(dtype, entries))
+        dtype, arguments = triplet_arguments(n, rows, columns, values)
+        return cls._from("triplets", dtype, *arguments)
 
     @classmethod
     def from_sparse(cls, S: Any) -> Self:
-        """From a SciPy sparse array or matrix, exactly."""
-        if not hasattr(S, "tocoo"):
-            raise TypeError(f"S must be a SciPy sparse array or matrix, not {type(S).__name__}")
-        if len(S.shape) != 2 or S.shape[0] != S.shape[1]:
-            raise arrays.wrong_shape("S", S, ("n", "n"))
-        entries = S.tocoo()
-        return cls.from_triplets(S.shape[0], entries.row, entries.col, entries.data)
+        """From a SciPy sparse array or matrix, exactly and in its numbering.
+
+        To have it reordered, give S itself to `solve`, `eigvals` and the like.
+        """
+        return cls.from_triplets(*sparse_entries(S))
 
     @classmethod
     def from_banded(cls, l_and_u: tuple[int, int], ab: ArrayLike, *, periodic: bool = False) -> Self:

@@ -7,12 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _arrays as arrays
+from . import _dense_eig as dense
 from . import _generators as generators
 from ._arrays import Array, DType
 from ._binding import CData, Progress, Report, call, checked, enum_value, read_report, struct, watched
 from ._errors import InaccurateError, NotConvergedError, invalid
-from ._matrix import Matrix, handle_of
+from ._matrix import Matrix
 from ._native import ffi, lib
+from ._sparse import Reordered, Sparse, as_matrix
 
 Method: TypeAlias = Literal["auto", "qd", "aberth", "bisection", "dense"]
 
@@ -49,14 +51,14 @@ def all_eigenvalues(
 
 @overload
 def eigvals(
-    A: Matrix, method: Method = ..., *, report: Literal[False] = ..., **options: Unpack[EigOptions]
+    A: Matrix | Sparse, method: Method = ..., *, report: Literal[False] = ..., **options: Unpack[EigOptions]
 ) -> Array: ...
 @overload
 def eigvals(
-    A: Matrix, method: Method = ..., *, report: Literal[True], **options: Unpack[EigOptions]
+    A: Matrix | Sparse, method: Method = ..., *, report: Literal[True], **options: Unpack[EigOptions]
 ) -> tuple[Array, Report]: ...
 def eigvals(
-    A: Matrix,
+    A: Matrix | Sparse,
     method: Method = "auto",
     *,
     report: bool = False,
@@ -77,26 +79,50 @@ def eigvals(
     """
     code = enum_value("qsep_eig_method", "method", method)
     options = watched("qsep_eig_options", progress, method=code, no_refine=not refine, threads=threads)
-    return all_eigenvalues(lib.qsep_eigenvalues, handle_of(A), A._size, A._dtype, options, report)
+    A = as_matrix(A)
+    return all_eigenvalues(lib.qsep_eigenvalues, A._handle, A._size, A._dtype, options, report)
 
 
-def count_eigvalsh(A: Matrix, lower: float = -math.inf, upper: float = math.inf) -> int:
+def count_eigvalsh(A: Matrix | Sparse, lower: float = -math.inf, upper: float = math.inf) -> int:
     """How many eigenvalues of a Hermitian matrix lie in [lower, upper), in O(n).
 
     >>> qsep.count_eigvalsh(qsep.Matrix(d=[-1, 2, 3]), lower=0)
     2
     """
-    count = ffi.new("int64_t *")
-    call(lib.qsep_hermitian_count, handle_of(A), lower, upper, ffi.NULL, count)
-    return int(count[0])
+    return len(_positions(as_matrix(A), None, (lower, upper)))
+
+
+def _positions(A: Matrix, indices: tuple[int, int] | None, interval: tuple[float, float] | None) -> range:
+    """Where the selected eigenvalues stand in the spectrum."""
+    if indices is not None and interval is not None:
+        raise TypeError("give indices or interval, not both")
+    if interval is not None:
+        (lower, upper), found = interval, ffi.new("int64_t[2]")
+        call(lib.qsep_hermitian_count, A._handle, lower, upper, found, found + 1)
+        return range(found[0], found[0] + found[1])
+    start, stop = (0, A._size) if indices is None else indices
+    if not 0 <= start <= stop <= A._size:
+        raise invalid("indices", f"indices is {indices}; expected 0 <= start <= stop <= {A._size}")
+    return range(start, stop)
+
+
+def _stored_as_hermitian(A: Matrix) -> Matrix:
+    """It refuses a matrix that is not Hermitian to working precision."""
+    if A.hermitian:
+        return A
+    count_eigvalsh(A)
+    layout, flat = generators.to_flat(A._handle, A._dtype)
+    return Matrix._wrap(generators.from_flat(layout | {"hermitian": True}, flat))
 
 
 @overload
-def eigvalsh(A: Matrix, *, report: Literal[False] = ..., **options: Unpack[Selection]) -> Array: ...
+def eigvalsh(A: Matrix | Sparse, *, report: Literal[False] = ..., **options: Unpack[Selection]) -> Array: ...
 @overload
-def eigvalsh(A: Matrix, *, report: Literal[True], **options: Unpack[Selection]) -> tuple[Array, Report]: ...
 def eigvalsh(
-    A: Matrix,
+    A: Matrix | Sparse, *, report: Literal[True], **options: Unpack[Selection]
+) -> tuple[Array, Report]: ...
+def eigvalsh(
+    A: Matrix | Sparse,
     *,
     indices: tuple[int, int] | None = None,
     interval: tuple[float, float] | None = None,
@@ -113,13 +139,17 @@ def eigvalsh(
     >>> qsep.eigvalsh(A, indices=(0, 2))
     array([0.58578644, 2.        ])
     """
-    handle, n = handle_of(A), A._size
-    if indices is not None and interval is not None:
-        raise TypeError("give indices or interval, not both")
-    start, stop = (0, n) if indices is None else indices
-    if not 0 <= start <= stop <= n:
-        raise invalid("indices", f"indices is {indices}; expected 0 <= start <= stop <= {n}")
-    count = ffi.new("int64_t *", stop - start)
+    if not isinstance(A, Matrix):
+        A = as_matrix(A)
+        wanted = _positions(A, indices, interval)
+        if dense.is_faster(A, len(wanted), hermitian=True):
+            found, about = eigvals(_stored_as_hermitian(A), "dense", report=True, progress=progress)
+            values, bounds = found.real[wanted], about.errors[wanted]
+            summary = Report(norm=about.norm, largest_error=bounds.max(), sweeps=0, bounds=bounds)
+            return (values, summary) if report else values
+    handle, n = A._handle, A._size
+    wanted = range(n) if indices is None and interval is not None else _positions(A, indices, interval)
+    start, count = wanted.start, ffi.new("int64_t *", len(wanted))
     values, bounds, details = np.empty(count[0]), np.empty(count[0]), struct("qsep_spectrum_report")
     options = watched("qsep_spectrum_options", progress, threads=threads)
     outputs = arrays.pointer(values), arrays.pointer(bounds), details
@@ -134,14 +164,19 @@ def eigvalsh(
 
 @overload
 def eigenvectors(
-    A: Matrix, values: ArrayLike, *, report: Literal[False] = ..., **options: Unpack[Running]
+    A: Matrix | Sparse, values: ArrayLike, *, report: Literal[False] = ..., **options: Unpack[Running]
 ) -> Array: ...
 @overload
 def eigenvectors(
-    A: Matrix, values: ArrayLike, *, report: Literal[True], **options: Unpack[Running]
+    A: Matrix | Sparse, values: ArrayLike, *, report: Literal[True], **options: Unpack[Running]
 ) -> tuple[Array, Report]: ...
 def eigenvectors(
-    A: Matrix, values: ArrayLike, *, report: bool = False, threads: int = 0, progress: Progress | None = None
+    A: Matrix | Sparse,
+    values: ArrayLike,
+    *,
+    report: bool = False,
+    threads: int = 0,
+    progress: Progress | None = None,
 ) -> Any:
     """Right eigenvectors of 2-norm 1 for given eigenvalues, as columns, in O(n) each.
 
@@ -151,7 +186,11 @@ def eigenvectors(
     >>> qsep.eigenvectors(qsep.Matrix.from_dense([[1, 3], [0, 5]]), 5)
     array([0.6, 0.8])
     """
-    handle, n = handle_of(A), A._size
+    if not isinstance(A, Matrix):
+        with Reordered(A) as B:
+            found = eigenvectors(B.matrix, values, report=True, threads=threads, progress=progress)
+        return B.back(found if report else found[0])
+    handle, n = A._handle, A._size
     given = arrays.shaped("values", values, (), ("k",))
     dtype = arrays.COMPLEX if given.dtype.kind == "c" else A._dtype
     vectors, residuals = np.empty((*given.shape, n), dtype), np.empty(given.shape)
@@ -177,16 +216,21 @@ def _halves(progress: Progress | None) -> tuple[Progress | None, Progress | None
 
 
 def eig(
-    A: Matrix, method: Method = "auto", *, threads: int = 0, progress: Progress | None = None
+    A: Matrix | Sparse, method: Method = "auto", *, threads: int = 0, progress: Progress | None = None
 ) -> tuple[Array, Array]:
     """`eigvals` and their `eigenvectors`."""
+    B = Reordered(A)
+    is_dense = B.matrix is not A and dense.is_faster(B.matrix, B.matrix._size, hermitian=B.matrix.hermitian)
+    if is_dense and method in ("auto", "dense") and (found := dense.eig(B.matrix)):
+        return found[0], B.back(found[1])
     first, second = _halves(progress)
-    values = eigvals(A, method, threads=threads, progress=first)
-    return values, eigenvectors(A, values, threads=threads, progress=second)
+    values = eigvals(B.matrix, method, threads=threads, progress=first)
+    with B:
+        return values, B.back(eigenvectors(B.matrix, values, threads=threads, progress=second))
 
 
 def eigh(
-    A: Matrix,
+    A: Matrix | Sparse,
     *,
     indices: tuple[int, int] | None = None,
     interval: tuple[float, float] | None = None,
@@ -194,10 +238,14 @@ def eigh(
     progress: Progress | None = None,
 ) -> tuple[Array, Array]:
     """`eigvalsh` and their orthonormal `eigenvectors`."""
+    B = Reordered(A)
+    matrix = _stored_as_hermitian(B.matrix)  # which gets orthogonal vectors
+    if B.matrix is not A:
+        wanted = _positions(matrix, indices, interval)
+        if dense.is_faster(matrix, len(wanted), hermitian=True):
+            values, vectors = dense.eigh(matrix, wanted.start, wanted.stop)
+            return values, B.back(vectors)
     first, second = _halves(progress)
-    values = eigvalsh(A, indices=indices, interval=interval, threads=threads, progress=first)
-    if not A.hermitian:
-        # eigvalsh has found it Hermitian; stored as such, it gets orthogonal vectors.
-        layout, flat = generators.to_flat(A._handle, A._dtype)
-        A = Matrix._wrap(generators.from_flat(layout | {"hermitian": True}, flat))
-    return values, eigenvectors(A, values, threads=threads, progress=second)
+    values = eigvalsh(matrix, indices=indices, interval=interval, threads=threads, progress=first)
+    with B:
+        return values, B.back(eigenvectors(matrix, values, threads=threads, progress=second))

@@ -15,6 +15,7 @@ from ._matrix import Matrix, handle_of, norm_value
 from ._native import ffi, lib
 from ._operator import SlogdetResult, Trans, dtype_of, op_value, sweep
 from ._solve import Accuracy, Method, checked_solution, solve_options
+from ._sparse import Reordered, Sparse, as_matrix
 
 _CONFLICT = "a factorization cannot change while another thread uses it"
 
@@ -220,13 +221,40 @@ class Cholesky(_Triangular):
         return forms[()]
 
 
-def factorize(A: Matrix, method: Method = "auto") -> Factorization:
+class _ReorderedFactorization(Factorization):
+    """Of a SciPy sparse matrix. Its triangular factors would be in another numbering, and are not offered."""
+
+    def __init__(self, A: Matrix | Sparse, method: Method = "auto") -> None:
+        with Reordered(A) as self._reordered:
+            super().__init__(self._reordered.matrix, method)
+
+    def solve(self, y: ArrayLike, **options: Any) -> Any:
+        with self._reordered as B:
+            return B.back(super().solve(B.forward("y", y), **options))
+
+    def substitute(self, y: ArrayLike, *, trans: Trans = "N") -> Array:
+        with self._reordered as B:
+            x: Array = B.back(super().substitute(B.forward("y", y), trans=trans))
+        return x
+
+    def refactor(self, A: Matrix | Sparse) -> None:
+        with Reordered(A) as B:
+            super().refactor(B.matrix)
+        self._reordered = B
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self._reordered.matrix, self._method), {"_reordered": self._reordered}
+
+
+def factorize(A: Matrix | Sparse, method: Method = "auto") -> Factorization:
     """Factors any matrix in O(n). "auto" takes Cholesky or LU where that proves accurate, else "stable".
 
     >>> F = qsep.factorize(qsep.Matrix.from_banded((1, 1), [[0, 1, 1, 1], [0, 0, 0, 0], [1, 1, 1, 0]]))
     >>> F.method, F.solve([1, 2, 3, 4])
     ('stable', array([-2.,  1.,  4.,  2.]))
     """
+    if not isinstance(A, Matrix):
+        return _ReorderedFactorization(A, method)
     return LU(A) if method == "lu" else Cholesky(A) if method == "cholesky" else Factorization(A, method)
 
 
@@ -241,10 +269,10 @@ def cholesky(A: Matrix) -> Cholesky:
 
 
 @overload
-def slogdet(A: Matrix, *, report: Literal[False] = ...) -> SlogdetResult: ...
+def slogdet(A: Matrix | Sparse, *, report: Literal[False] = ...) -> SlogdetResult: ...
 @overload
-def slogdet(A: Matrix, *, report: Literal[True]) -> tuple[SlogdetResult, Report]: ...
-def slogdet(A: Matrix, *, report: bool = False) -> Any:
+def slogdet(A: Matrix | Sparse, *, report: Literal[True]) -> tuple[SlogdetResult, Report]: ...
+def slogdet(A: Matrix | Sparse, *, report: bool = False) -> Any:
     """The sign and the logarithm of the determinant, checked, in O(n); (0, -inf) for a singular matrix.
 
     `report=True` returns (result, report), whose `relative_error` estimates the error of the logarithm.
@@ -254,7 +282,8 @@ def slogdet(A: Matrix, *, report: bool = False) -> Any:
     >>> sign, round(logabsdet, 6)
     (-1.0, 1.791759)
     """
-    handle = handle_of(A)
+    A = as_matrix(A)
+    handle = A._handle
     sign, numbers = np.empty(1, A._dtype), ffi.new("double[2]")
     try:
         call(

@@ -12,6 +12,7 @@ from ._errors import IllConditionedError, InaccurateError, invalid
 from ._matrix import Matrix, handle_of
 from ._native import ffi, lib
 from ._operator import Trans, op_value
+from ._sparse import Reordered, Sparse
 
 Method: TypeAlias = Literal["auto", "lu", "cholesky", "stable"]
 _REPORT, _REPORT_DEFAULTS = ffi.typeof("qsep_solve_report *"), (ffi.sizeof("qsep_solve_report"),)
@@ -51,7 +52,7 @@ def checked_solution(function: CData, arguments: tuple[object, ...], x: Array, w
 
 @overload
 def solve(
-    A: Matrix,
+    A: Matrix | Sparse,
     y: ArrayLike,
     *,
     method: Method = ...,
@@ -61,7 +62,7 @@ def solve(
 ) -> Array: ...
 @overload
 def solve(
-    A: Matrix,
+    A: Matrix | Sparse,
     y: ArrayLike,
     *,
     method: Method = ...,
@@ -70,7 +71,7 @@ def solve(
     **accuracy: Unpack[Accuracy],
 ) -> tuple[Array, Report]: ...
 def solve(
-    A: Matrix,
+    A: Matrix | Sparse,
     y: ArrayLike,
     *,
     method: Method = "auto",
@@ -84,6 +85,7 @@ def solve(
     that succeeds (default (32 + 4 sqrt(n)) 2^-53), `max_refinements` bounds iterative refinement (default
     5), `estimate_condition` asks for `rcond` even when nothing suggests that it is small, and
     `estimate_forward_error` for a bound on the relative error of x. Rows and columns may be in any units.
+    A SciPy sparse matrix is reordered if that helps; y and x keep their numbering.
 
     `report=True` returns (x, report), with `method`, `refinements`, `backward_error`, `row_error` (the same
     row by row), `rcond`, `scaled_rcond` and `forward_error`; an estimate that was not made is -1.
@@ -94,7 +96,11 @@ def solve(
     >>> x, report.backward_error < 1e-15
     (array([2., 1.]), True)
     """
-    handle, n = handle_of(A), A._size
+    if not isinstance(A, Matrix):
+        with Reordered(A) as B:
+            found = solve(B.matrix, B.forward("y", y), method=method, trans=trans, report=True, **accuracy)
+        return B.back(found if report else found[0])
+    handle, n = A._handle, A._size
     b, count = arrays.columns("y", y, n, A._dtype)
     x, options = np.empty(b.shape, b.dtype), solve_options(method, accuracy)
     arguments = handle, op_value(trans), count, arrays.pointer(b), n, options, arrays.pointer(x), n
@@ -112,13 +118,16 @@ def inv(A: Matrix) -> Matrix:
     return A._derive(lib.qsep_matrix_inverse)
 
 
-def inv_diagonal(A: Matrix) -> Array:
+def inv_diagonal(A: Matrix | Sparse) -> Array:
     """The diagonal of the inverse, in O(n).
 
     >>> qsep.inv_diagonal(qsep.Matrix.from_dense([[2, 1], [1, 1]]))
     array([1., 2.])
     """
-    handle_of(A)
+    if not isinstance(A, Matrix):
+        with Reordered(A) as B:
+            diagonal: Array = B.back(inv_diagonal(B.matrix))
+        return diagonal
     return A._fill("qsep_matrix_inverse_diagonal", A._size)
 
 
@@ -134,7 +143,7 @@ def inv_blocks(A: Matrix) -> Array | list[Array]:
     return [flat[end - m * m : end].reshape(m, m).T for m, end in zip(sizes, ends, strict=True)]
 
 
-def logdet_quadratic(A: Matrix, x: ArrayLike) -> tuple[float, Any]:
+def logdet_quadratic(A: Matrix | Sparse, x: ArrayLike) -> tuple[float, Any]:
     """log det A, and x^H A^-1 x for each column x, in one sweep that stores no factor.
 
     The matrix must be positive definite and stored as Hermitian.
@@ -143,7 +152,10 @@ def logdet_quadratic(A: Matrix, x: ArrayLike) -> tuple[float, Any]:
     >>> round(logdet, 6), float(form)
     (1.386294, 2.0)
     """
-    handle, n = handle_of(A), A._size
+    if not isinstance(A, Matrix):
+        with Reordered(A) as B:
+            return logdet_quadratic(B.matrix, B.forward("x", x))
+    handle, n = A._handle, A._size
     vectors, count = arrays.columns("x", x, n, A._dtype)
     logdet, forms = ffi.new("double *"), np.empty(vectors.shape[:-1])
     function = arrays.typed("qsep_logdet_quadratic", vectors.dtype)

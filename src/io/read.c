@@ -10,6 +10,7 @@ typedef struct {
     bool in_memory;
     const char *path, *text;
     size_t size;
+    qsep_ordering **ordering;
 } source;
 
 /* Finds the banner among the leading lines, where a table would have its comments and titles. `at` gets its
@@ -52,19 +53,28 @@ static qsep_status parse_array(const qs_reader *reader, qsep_array **array) {
     return QSEP_OK;
 }
 
+static qsep_status build_sparse(const qs_reader *reader, const qs_market *market, qs_triplets t,
+                                qsep_matrix **matrix) {
+    const int64_t n = market->rows;
+    const qsep_complex *z = (const qsep_complex *)t.values;
+    qsep_ordering **ordering = reader->ordering;
+    qsep_error *error = reader->text.error;
+    if (!ordering)
+        return market->type == QSEP_REAL
+                   ? qsep_matrix_from_triplets_d(n, t.count, t.rows, t.columns, t.values, matrix, error)
+                   : qsep_matrix_from_triplets_z(n, t.count, t.rows, t.columns, z, matrix, error);
+    return market->type == QSEP_REAL ? qsep_matrix_from_triplets_reordered_d(
+                                           n, t.count, t.rows, t.columns, t.values, matrix, ordering, error)
+                                     : qsep_matrix_from_triplets_reordered_z(n, t.count, t.rows, t.columns, z,
+                                                                             matrix, ordering, error);
+}
+
 static qsep_status parse_sparse(qs_reader *reader, const qs_market *market, qsep_matrix **matrix) {
     qs_triplets t = {0};
-    qsep_error *error = reader->text.error;
     qsep_status status = qs_market_read_triplets(reader, market, &t);
     release_text(reader);
-    if (status == QSEP_OK) {
-        status = market->type == QSEP_REAL
-                     ? qsep_matrix_from_triplets_d(market->rows, t.count, t.rows, t.columns, t.values, matrix,
-                                                   error)
-                     : qsep_matrix_from_triplets_z(market->rows, t.count, t.rows, t.columns,
-                                                   (const qsep_complex *)t.values, matrix, error);
-        qs_text_locate(&reader->text, NULL, status);
-    }
+    if (status == QSEP_OK)
+        status = qs_text_locate(&reader->text, NULL, build_sparse(reader, market, t, matrix));
     qs_triplets_free(&t);
     return status;
 }
@@ -113,7 +123,7 @@ static qsep_status start(qs_reader *reader, source from, const qsep_read_options
 static qsep_status read_source(source from, const qsep_read_options *options, qsep_matrix **matrix,
                                qsep_array **array, qsep_error *error) {
     qsep_error own;
-    qs_reader reader = {.text.error = error ? error : &own, .square = matrix};
+    qs_reader reader = {.text.error = error ? error : &own, .square = matrix, .ordering = from.ordering};
     const qs_fpmode caller_mode = qs_fpmode_exact();
     qsep_status status = start(&reader, from, options);
     if (status == QSEP_OK)
@@ -153,9 +163,18 @@ qsep_status qsep_matrix_read(const char *path, const qsep_read_options *options,
     return read_matrix((source){.path = path}, options, matrix, error);
 }
 
+qsep_status qsep_matrix_read_reordered(const char *path, const qsep_read_options *options,
+                                       qsep_matrix **matrix, qsep_ordering **ordering, qsep_error *error) {
+    QS_REQUIRE(matrix, error);
+    *matrix = NULL;
+    QS_REQUIRE(ordering, error);
+    *ordering = NULL;
+    return read_matrix((source){.path = path, .ordering = ordering}, options, matrix, error);
+}
+
 qsep_status qsep_matrix_from_text(const char *text, size_t size, const qsep_read_options *options,
                                   qsep_matrix **matrix, qsep_error *error) {
-    return read_matrix((source){true, NULL, text, size}, options, matrix, error);
+    return read_matrix((source){.in_memory = true, .text = text, .size = size}, options, matrix, error);
 }
 
 qsep_status qsep_array_read(const char *path, const qsep_read_options *options, qsep_array **array,
@@ -165,5 +184,5 @@ qsep_status qsep_array_read(const char *path, const qsep_read_options *options, 
 
 qsep_status qsep_array_from_text(const char *text, size_t size, const qsep_read_options *options,
                                  qsep_array **array, qsep_error *error) {
-    return read_array((source){true, NULL, text, size}, options, array, error);
+    return read_array((source){.in_memory = true, .text = text, .size = size}, options, array, error);
 }

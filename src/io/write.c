@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-static qsep_format format_of(const char *path, qsep_format otherwise) {
+qsep_format qsep_format_of_path(const char *path) {
     static const struct {
         const char *extension;
         qsep_format format;
@@ -21,7 +21,7 @@ static qsep_format format_of(const char *path, qsep_format otherwise) {
         if (length >= size && qs_match(path + length - size, known[i].extension))
             return known[i].format;
     }
-    return otherwise;
+    return QSEP_FORMAT_AUTO;
 }
 
 /* Copies the caller's options, with the format settled. */
@@ -31,7 +31,9 @@ static qsep_status settle(const qsep_write_options *given, const char *path, qse
     if ((unsigned)options->format > QSEP_FORMAT_CSV)
         return qs_invalid(error, "format", "format is %d, which is no qsep_format", (int)options->format);
     if (options->format == QSEP_FORMAT_AUTO)
-        options->format = format_of(path, otherwise);
+        options->format = qsep_format_of_path(path);
+    if (options->format == QSEP_FORMAT_AUTO)
+        options->format = otherwise;
     return QSEP_OK;
 }
 

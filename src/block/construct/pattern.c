@@ -33,11 +33,12 @@ static void apply_rule(qs_pattern *pattern, carrier_rule rule) {
         change[pattern->last_row[k]]--;
     }
     pattern->order = 0;
-    pattern->slots = 0;
+    pattern->slots = pattern->squares = 0;
     for (int64_t k = 0, order = 0; k < n; k++) {
         order += change[k];
         pattern->order = qs_max(pattern->order, order);
         pattern->slots += (double)order;
+        pattern->squares += (double)order * (double)order;
     }
 }
 

@@ -17,14 +17,14 @@ typedef struct {
     int64_t n, count;
     const qs_position *entries;
     int64_t bandwidth, order; /* order: the most slots in use at once */
-    double slots;             /* the sum of the orders */
+    double slots, squares;    /* the sums of the orders and of their squares */
     bool *by_row;             /* for each entry */
     int64_t *last_row;        /* of each column that carries, else its own index */
     int64_t *first_column;    /* of each row that carries, else its own index */
     int64_t *column_slot, *row_slot, *orders;
 } qs_pattern;
 
-/* Chooses the carriers, in O(n + count), and sets `bandwidth`, `order` and `slots`. */
+/* Chooses the carriers, in O(n + count), and sets `bandwidth`, `order`, `slots` and `squares`. */
 qsep_status qs_pattern_plan(qs_pattern *pattern, int64_t n, int64_t count, const qs_position *entries,
                             qsep_error *error);
 

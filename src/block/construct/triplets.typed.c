@@ -1,28 +1,14 @@
-/* A sparse matrix as a band where that is nearly as small, and otherwise by the carriers of pattern.h. */
-#include "block/construct/band.h"
-#include "block/construct/pattern.h"
+/* A sparse matrix as a band where that is nearly as small or is faster, and otherwise by the carriers of
+ * pattern.h. */
+#include "block/construct/triplets.h"
+
 #include "core/fpmode.h"
 
 #include <inttypes.h>
 #include <stdio.h>
 
-enum { LOWER, UPPER, DIAGONAL, PARTS };
-
 /* Bytes of workspace and lists for each row, and for each entry. */
 enum { BYTES_PER_ROW = 200, BYTES_PER_ENTRY = 64 };
-
-/* The nonzero entries in three sorted parts; those of the upper triangle are mirrored. */
-typedef struct {
-    int64_t n, count[PARTS];
-    qs_position *positions, *part[PARTS];
-    scalar *sums;
-    bool hermitian;
-    qs_pattern pattern[2];
-} sparse;
-
-static int part_of(int64_t i, int64_t j) {
-    return i > j ? LOWER : i < j ? UPPER : DIAGONAL;
-}
 
 static qsep_status check_entries(int64_t n, int64_t count, const int64_t *rows, const int64_t *columns,
                                  const scalar *values, qsep_error *error) {
@@ -51,7 +37,7 @@ static qsep_status check_entries(int64_t n, int64_t count, const int64_t *rows, 
 }
 
 /* Sums the repeats of a sorted part and drops the zeros. */
-static qsep_status merge_repeats(sparse *s, int part, const scalar *values, qsep_error *error) {
+static qsep_status merge_repeats(qs_sparse *s, int part, const scalar *values, qsep_error *error) {
     qs_position *entries = s->part[part];
     int64_t kept = 0;
     for (int64_t e = 0; e < s->count[part];) {
@@ -68,12 +54,14 @@ static qsep_status merge_repeats(sparse *s, int part, const scalar *values, qsep
         s->sums[at.source] = sum;
         if (sum != 0)
             entries[kept++] = at;
+        if (sum != 0 && part != DIAGONAL)
+            s->bandwidth[part] = qs_max(s->bandwidth[part], at.row - at.column);
     }
     s->count[part] = kept;
     return QSEP_OK;
 }
 
-static bool is_hermitian(const sparse *s) {
+static bool is_hermitian(const qs_sparse *s) {
     if (s->count[LOWER] != s->count[UPPER])
         return false;
     for (int64_t e = 0; e < s->count[LOWER]; e++) {
@@ -88,8 +76,10 @@ static bool is_hermitian(const sparse *s) {
     return true;
 }
 
-static qsep_status analyse(sparse *s, int64_t count, const int64_t *rows, const int64_t *columns,
-                           const scalar *values, qsep_error *error) {
+qsep_status TYPED(qs_sparse_gather)(qs_sparse *s, int64_t n, int64_t count, const int64_t *rows,
+                                    const int64_t *columns, const scalar *values, qsep_error *error) {
+    *s = (qs_sparse){.n = n};
+    QS_TRY(check_entries(n, count, rows, columns, values, error));
     s->positions = qs_alloc(count, sizeof *s->positions);
     s->sums = qs_alloc(count, sizeof *s->sums);
     if (!s->positions || !s->sums)
@@ -98,15 +88,14 @@ static qsep_status analyse(sparse *s, int64_t count, const int64_t *rows, const 
     for (int part = LOWER; part < PARTS; part++) {
         s->part[part] = next;
         for (int64_t e = 0; e < count; e++)
-            if (part_of(rows[e], columns[e]) == part)
+            if (qs_part_of(rows[e], columns[e]) == part)
                 *next++ = (qs_position){qs_max(rows[e], columns[e]), qs_min(rows[e], columns[e]), e};
         s->count[part] = next - s->part[part];
         QS_TRY(qs_positions_sort(s->n, s->count[part], s->part[part], error));
         QS_TRY(merge_repeats(s, part, values, error));
+        next = s->part[part] + s->count[part];
     }
     s->hermitian = is_hermitian(s);
-    for (int part = LOWER; part <= UPPER; part++)
-        QS_TRY(qs_pattern_plan(&s->pattern[part], s->n, s->count[part], s->part[part], error));
     return QSEP_OK;
 }
 
@@ -117,13 +106,52 @@ static bool suits_band(const qs_pattern *pattern) {
            (double)pattern->bandwidth * (double)pattern->n <= 4 * (pattern->slots + (double)pattern->n);
 }
 
-static qsep_status check_room(const sparse *s, double numbers, qsep_error *error) {
-    const int64_t lower = s->pattern[LOWER].order, upper = s->pattern[UPPER].order;
+/* Above this order, carriers have no kernel that keeps their state in registers. They then take about this
+ * many times as long for a multiply-add as a band, whose elimination works on whole tiles. */
+enum { NARROW_ORDER = 8, CARRIER_SLOWDOWN = 16 };
+
+/* What a row costs beside its update, as an addition to both widths. */
+enum { ROW_OVERHEAD = 4 };
+
+/* Dense LU takes as long as a band of this share of its size on each side, with its fill and narrow panels.
+ */
+#define DENSE_WIDTH 0.35
+
+static bool is_narrow(const qs_sparse *s) {
+    return qs_max(s->pattern[LOWER].order, s->pattern[UPPER].order) <= NARROW_ORDER;
+}
+
+double TYPED(qs_sparse_work)(const qs_sparse *s, qs_sparse_form form) {
+    const double n = (double)s->n;
+    double work = form == AS_CARRIERS && !is_narrow(s) ? CARRIER_SLOWDOWN * n : n;
+    for (int part = LOWER; part <= UPPER; part++)
+        work *= ROW_OVERHEAD + (form == AS_BAND       ? (double)s->bandwidth[part]
+                                : form == AS_CARRIERS ? sqrt(s->pattern[part].squares / n)
+                                                      : DENSE_WIDTH * n);
+    return work;
+}
+
+qsep_status TYPED(qs_sparse_plan)(qs_sparse *s, qsep_error *error) {
+    for (int part = LOWER; part <= UPPER; part++)
+        QS_TRY(qs_pattern_plan(&s->pattern[part], s->n, s->count[part], s->part[part], error));
+    const bool small = suits_band(&s->pattern[LOWER]) && suits_band(&s->pattern[UPPER]);
+    const bool faster = !is_narrow(s) && s->bandwidth[LOWER] + s->bandwidth[UPPER] < s->n &&
+                        TYPED(qs_sparse_work)(s, AS_BAND) < TYPED(qs_sparse_work)(s, AS_CARRIERS);
+    s->form = small || faster ? AS_BAND : AS_CARRIERS;
+    return QSEP_OK;
+}
+
+static qsep_status check_room(const qs_sparse *s, const char *subject, qsep_error *error) {
+    const qs_pattern *pattern = s->pattern;
+    const bool band = s->form == AS_BAND;
+    const int64_t lower = band ? s->bandwidth[LOWER] : pattern[LOWER].order,
+                  upper = band ? s->bandwidth[UPPER] : pattern[UPPER].order;
+    const double numbers = band ? (double)s->n * (double)(1 + lower + (s->hermitian ? 0 : upper))
+                                : (s->hermitian ? 1.5 : 3) * (pattern[LOWER].slots + pattern[UPPER].slots);
     const double bytes = (numbers + (double)lower * (double)upper) * sizeof(scalar);
-    char what[160];
+    char what[256];
     snprintf(what, sizeof what,
-             "this sparse matrix has orders %" PRId64 " below and %" PRId64
-             " above the diagonal: its generators",
+             "%s has orders %" PRId64 " below and %" PRId64 " above the diagonal: its generators", subject,
              lower, upper);
     QS_TRY(qs_check_memory(what, bytes, error));
     if (qs_max(lower, upper) > QS_MAX_BLOCK)
@@ -133,10 +161,9 @@ static qsep_status check_room(const sparse *s, double numbers, qsep_error *error
     return QSEP_OK;
 }
 
-static qsep_status build_band(const sparse *s, qsep_matrix **matrix, qsep_error *error) {
-    const int64_t kl = s->pattern[LOWER].bandwidth, ku = s->pattern[UPPER].bandwidth;
-    QS_TRY(check_room(s, (double)s->n * (double)(1 + kl + (s->hermitian ? 0 : ku)), error));
-    QS_TRY(TYPED(qs_band_create)(s->n, kl, ku, s->hermitian, matrix, error));
+static qsep_status build_band(const qs_sparse *s, qsep_matrix **matrix, qsep_error *error) {
+    QS_TRY(
+        TYPED(qs_band_create)(s->n, s->bandwidth[LOWER], s->bandwidth[UPPER], s->hermitian, matrix, error));
     for (int part = LOWER; part < PARTS; part++)
         for (int64_t e = 0; e < s->count[part] && !(part == UPPER && s->hermitian); e++) {
             const qs_position at = s->part[part][e];
@@ -154,7 +181,7 @@ static void hold_slot(const qsep_matrix *matrix, qs_generator_name transition, i
 }
 
 /* The upper triangle is the lower one of the transpose, with (h, b, g) for (p, a, q). */
-static void fill_triangle(const sparse *s, int part, const qsep_matrix *matrix) {
+static void fill_triangle(const qs_sparse *s, int part, const qsep_matrix *matrix) {
     const qs_pattern *pattern = &s->pattern[part];
     const qs_generator_name p = part == LOWER ? GEN_P : GEN_H, a = part == LOWER ? GEN_A : GEN_B,
                             q = part == LOWER ? GEN_Q : GEN_G;
@@ -174,10 +201,8 @@ static void fill_triangle(const sparse *s, int part, const qsep_matrix *matrix) 
 /* Equal orders have the faster kernels, which is worth this many times the slots. */
 #define WORTH_PADDING 1.25
 
-static qsep_status build_carriers(sparse *s, qsep_matrix **matrix, qsep_error *error) {
+static qsep_status build_carriers(qs_sparse *s, qsep_matrix **matrix, qsep_error *error) {
     qs_pattern *lower = &s->pattern[LOWER], *upper = &s->pattern[UPPER];
-    const double per_slot = s->hermitian ? 1.5 : 3;
-    QS_TRY(check_room(s, per_slot * (lower->slots + upper->slots), error));
     QS_TRY(qs_pattern_place(lower, error));
     QS_TRY(qs_pattern_place(upper, error));
     const bool uniform = (double)s->n * (double)(lower->order + upper->order) <=
@@ -201,25 +226,46 @@ static qsep_status build_carriers(sparse *s, qsep_matrix **matrix, qsep_error *e
     return QSEP_OK;
 }
 
+static qsep_status build_dense(const qs_sparse *s, qsep_matrix **matrix, qsep_error *error) {
+    const int64_t n = s->n;
+    QS_TRY(qs_check_memory("this sparse matrix has no useful structure, and its dense form with its factors",
+                           2 * (double)n * (double)n * sizeof(scalar), error));
+    const qsep_layout layout = {
+        .struct_size = sizeof layout, .blocks = 1, .block_size = n, .hermitian = s->hermitian};
+    QS_TRY(qs_matrix_create(SCALAR_TYPE, &layout, GEN_ALL, matrix, error));
+    qs_matrix_clear(*matrix);
+    scalar *dense = generator_at(*matrix, GEN_D, 0);
+    for (int part = LOWER; part < PARTS; part++)
+        for (int64_t e = 0; e < s->count[part]; e++) {
+            const qs_position at = s->part[part][e];
+            dense[part == UPPER ? at.column + at.row * n : at.row + at.column * n] = s->sums[at.source];
+        }
+    return QSEP_OK;
+}
+
+qsep_status TYPED(qs_sparse_build)(qs_sparse *s, const char *subject, qsep_matrix **matrix,
+                                   qsep_error *error) {
+    if (s->form == AS_DENSE)
+        return build_dense(s, matrix, error);
+    QS_TRY(check_room(s, subject, error));
+    return s->form == AS_BAND ? build_band(s, matrix, error) : build_carriers(s, matrix, error);
+}
+
 qsep_status TYPED(qsep_matrix_from_triplets)(int64_t n, int64_t count, const int64_t *rows,
                                              const int64_t *columns, const scalar *values,
                                              qsep_matrix **matrix, qsep_error *error) {
     QS_REQUIRE(matrix, error);
     *matrix = NULL;
-    sparse s = {.n = n};
+    qs_sparse s;
     qsep_matrix *made = NULL;
     const qs_fpmode mode = qs_fpmode_exact();
-    qsep_status status = check_entries(n, count, rows, columns, values, error);
+    qsep_status status = TYPED(qs_sparse_gather)(&s, n, count, rows, columns, values, error);
     if (status == QSEP_OK)
-        status = analyse(&s, count, rows, columns, values, error);
+        status = TYPED(qs_sparse_plan)(&s, error);
     if (status == QSEP_OK)
-        status = suits_band(&s.pattern[LOWER]) && suits_band(&s.pattern[UPPER])
-                     ? build_band(&s, &made, error)
-                     : build_carriers(&s, &made, error);
+        status = TYPED(qs_sparse_build)(&s, "this sparse matrix", &made, error);
     qs_fpmode_set(mode);
-    qs_pattern_release(&s.pattern[LOWER]);
-    qs_pattern_release(&s.pattern[UPPER]);
-    qs_free(s.positions);
+    qs_sparse_release(&s);
     qs_free(s.sums);
     return qs_matrix_finish(status, made, QSEP_NOT_FINITE, matrix, error);
 }

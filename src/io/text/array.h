@@ -4,13 +4,14 @@
 
 #include "io/text/text.h"
 
-#include <qsep/io.h>
+#include <qsep/ordering.h>
 
 /* What is being read. */
 typedef struct {
     qs_text text;
     qsep_read_options options;
-    bool square; /* a matrix, not just any array */
+    bool square;              /* a matrix, not just any array */
+    qsep_ordering **ordering; /* for a sparse matrix; NULL keeps its numbering */
 } qs_reader;
 
 /* Doubles per scalar. */

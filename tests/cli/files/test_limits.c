@@ -27,7 +27,7 @@ Test(limits, a_header_that_claims_too_much_is_refused_with_the_estimate) {
 
 Test(limits, orders_that_would_exhaust_the_memory_are_refused_with_the_estimate) {
     enum { N = 20000 };
-    const char *line = capped("qsep info -");
+    const char *line = capped("qsep info - --no-reorder");
     if (!strstr(line, "ulimit -v"))
         cr_skip_test("the command does not start under a cap on its address space");
     char *text = scratch(N + 10, 16), *end = text;
@@ -37,6 +37,7 @@ Test(limits, orders_that_would_exhaust_the_memory_are_refused_with_the_estimate)
     assert_contains(
         assert_exit(2, line, text).err,
         "orders 10000 below and 10000 above the diagonal: its generators would need about 3200 MB");
+    assert_contains(assert_exit(0, capped("qsep info -"), text).out, "half-bandwidth 19999 to 1");
 }
 
 Test(limits, a_bad_file_names_itself_and_leaves_no_output) {
