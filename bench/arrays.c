@@ -40,11 +40,26 @@ static void solve_bands(void *context) {
                               : qsep_solve_bands_d(&systems, ab, b, NULL, x, NULL, NULL, NULL));
 }
 
-static void build_and_solve(void *context) {
-    const banded *a = &((const job *)context)->a;
-    qsep_matrix *matrix = banded_matrix(a);
+static void solve_and_free(const banded *a, qsep_matrix *matrix) {
     bench_check(qsep_solve_d(matrix, QSEP_NO_TRANSPOSE, 1, a->b, a->n, NULL, a->x, a->n, NULL, NULL));
     qsep_matrix_free(matrix);
+}
+
+static void build_and_solve(void *context) {
+    const banded *a = &((const job *)context)->a;
+    solve_and_free(a, banded_matrix(a));
+}
+
+/* A definite matrix is given by one triangle, as it is to xPBSV. */
+static void borrow_and_solve(void *context) {
+    const banded *a = &((const job *)context)->a;
+    const bool hermitian = a->kind == DEFINITE;
+    qsep_matrix *matrix;
+    bench_check(qsep_matrix_from_blocks_d(a->n / a->block_size, a->block_size, NULL, a->blocks[0],
+                                          a->blocks[1], hermitian ? NULL : a->blocks[2],
+                                          QSEP_BLOCKS_BORROW | (hermitian ? QSEP_BLOCKS_HERMITIAN : 0),
+                                          &matrix, NULL));
+    solve_and_free(a, matrix);
 }
 
 static void factorize(void *context) {
@@ -144,6 +159,10 @@ BENCH_GROUP(batch) {
 
 BENCH_GROUP(blocks) {
     compare_blocks("from blocks of", build_and_solve, full);
+}
+
+BENCH_GROUP(borrowed) {
+    compare_blocks("from borrowed blocks of", borrow_and_solve, full);
 }
 
 BENCH_GROUP(substitution) {
