@@ -3,6 +3,7 @@
 #ifndef QS_DENSE_QUAD_H
 #define QS_DENSE_QUAD_H
 
+#include "core/dispatch.h"
 #include "core/scalar.h"
 
 enum { QUAD = 4 };
@@ -215,6 +216,23 @@ QS_INLINE void quad_put(quad *x, int64_t lane, scalar value) {
     double *parts = (double *)x + lane;
     parts[QS_COMPLEX * QUAD] = imaginary_part(value);
     parts[0] = real_part(value);
+}
+
+QS_INLINE void tile_transpose(const quad *tile, quad *transposed) {
+    const real_quad *from = (const real_quad *)tile;
+    real_quad *to = (real_quad *)transposed;
+    QS_ALWAYS_UNROLL
+    for (int part = 0; part < SCALAR_PARTS; part++, from++, to++) {
+        const real_quad a = from[0], b = from[SCALAR_PARTS], c = from[2 * SCALAR_PARTS],
+                        d = from[3 * SCALAR_PARTS];
+        const real_quad even = QUAD_SHUFFLE(a, b, 0, 4, 2, 6), odd = QUAD_SHUFFLE(a, b, 1, 5, 3, 7),
+                        later_even = QUAD_SHUFFLE(c, d, 0, 4, 2, 6),
+                        later_odd = QUAD_SHUFFLE(c, d, 1, 5, 3, 7);
+        to[0] = QUAD_SHUFFLE(even, later_even, 0, 1, 4, 5);
+        to[SCALAR_PARTS] = QUAD_SHUFFLE(odd, later_odd, 0, 1, 4, 5);
+        to[2 * SCALAR_PARTS] = QUAD_SHUFFLE(even, later_even, 2, 3, 6, 7);
+        to[3 * SCALAR_PARTS] = QUAD_SHUFFLE(odd, later_odd, 2, 3, 6, 7);
+    }
 }
 
 /* y - T x for a tile T and four scalars x. The two halves overlap in time. */

@@ -42,7 +42,15 @@ QS_INLINE void read_run(qs_band_part x, int64_t k, int64_t i, int64_t count, int
                         quad *to) {
     const scalar *from = band_address(x, k, i, 0);
     const int64_t down = x.row_step;
-    for (int64_t j = 0; j < count; j++, from += x.column_step) {
+    int64_t j = 0;
+    for (; rows == QUAD && x.column_step == 1 && j + QUAD <= count; j += QUAD, from += QUAD) {
+        quad tile[QUAD];
+        QS_ALWAYS_UNROLL
+        for (int e = 0; e < QUAD; e++)
+            tile[e] = x.conjugated ? quad_conjugate(quad_load(from + e * down)) : quad_load(from + e * down);
+        tile_transpose(tile, to + j);
+    }
+    for (; j < count; j++, from += x.column_step) {
         if (rows == 1) {
             quad_put(to + j, lane, band_read(x, from));
             continue;
@@ -53,10 +61,22 @@ QS_INLINE void read_run(qs_band_part x, int64_t k, int64_t i, int64_t count, int
     }
 }
 
+/* Four rows cross every column of a block. So they ask for their share of a later block, in its order. */
+QS_INLINE void prefetch_share(const qs_band *a, int64_t k, int64_t i) {
+    if (a->m * (k + 2) >= a->n || a->d.row_step != 1)
+        return;
+    prefetch(a->d.data + k * a->d.block_step + i * a->m, QUAD * a->m);
+    prefetch(a->q.data + (k - 1) * a->q.block_step + i * a->kl, QUAD * a->kl);
+    if (!a->hermitian)
+        prefetch(a->g.data + k * a->g.block_step + i * a->ku, QUAD * a->ku);
+}
+
 /* The same across the band, for rows that lie in one block. */
 QS_INLINE void read_rows(const qs_band *a, int64_t row, int rows, int64_t lane, bool lower_only, int64_t left,
                          quad *columns) {
     const int64_t m = a->m, k = row / m, i = row - k * m, start = k * m;
+    if (rows == QUAD)
+        prefetch_share(a, k + (m < AHEAD / 2 ? 3 : 1), i);
     for (int64_t l = k - 1; l >= 0 && (k - l) * m <= a->kl; l--)
         read_run(a->q, l, (k - l - 1) * m + i, m, rows, lane, columns + (l * m - left));
     read_run(a->d, k, i, lower_only ? i + rows : m, rows, lane, columns + (start - left));
@@ -92,6 +112,13 @@ QS_INLINE quad load_some(const scalar *from, int64_t count) {
                          : quad_of(from[0], count > 1 ? from[1] : 0, count > 2 ? from[2] : 0, 0);
 }
 
+QS_INLINE void add_column(quad column, scalar unknown, quad *minus_sum, real_quad *terms,
+                          real_quad *magnitudes) {
+    *minus_sum = quad_subtract_product(*minus_sum, column, quad_all(unknown));
+    *terms += quad_magnitude(column) * quad_magnitude(quad_all(unknown));
+    *magnitudes += quad_magnitude(column);
+}
+
 double QS_KERNEL(TYPED(qs_band_residuals))(const qs_band *a, const view *b, const view *x, scalar *residuals,
                                            qs_residual_sizes *sizes, double *row_sizes, scalar *work) {
     const int64_t n = a->n;
@@ -111,19 +138,21 @@ double QS_KERNEL(TYPED(qs_band_residuals))(const qs_band *a, const view *b, cons
         for (int64_t c = 0; c < x->columns; c++) {
             const scalar *unknowns = view_at(*x, left, c);
             const quad given = load_some(view_at(*b, top, c), rows);
-            quad even = given, odd = quad_all(0);
-            real_quad size = quad_magnitude(given), sum = {0};
-            for (int64_t j = 0; j < count; j++) {
-                const quad unknown = quad_all(unknowns[j]),
-                           next = quad_subtract_product(odd, columns[j], unknown);
-                odd = even; /* two sums in turn, so that each has time to finish */
-                even = next;
-                size += quad_magnitude(columns[j]) * quad_magnitude(unknown);
-                sum += quad_magnitude(columns[j]);
+            quad sums[2] = {quad_all(0), quad_all(0)}; /* in turn, so that each has time to finish */
+            real_quad terms[2] = {quad_magnitude(given)}, magnitudes[2] = {{0}};
+            int64_t j = count % 2;
+            if (j)
+                add_column(columns[0], unknowns[0], sums + 1, terms + 1, magnitudes + 1);
+            for (; j < count; j += 2) {
+                add_column(columns[j], unknowns[j], sums, terms, magnitudes);
+                add_column(columns[j + 1], unknowns[j + 1], sums + 1, terms + 1, magnitudes + 1);
             }
+            const real_quad sum = magnitudes[0] + magnitudes[1];
+            real_quad size = terms[0] + terms[1];
             const quad_mask inside = ~quad_after(rows - 1);
-            const quad residual =
-                quad_select(inside, quad_scale(quad_add(even, odd), real_quad_all(-1)), quad_all(0));
+            const quad residual = quad_select(
+                inside, quad_scale(quad_add(given, quad_add(sums[0], sums[1])), real_quad_all(-1)),
+                quad_all(0));
             size += QS_UNDERFLOW_FLOOR * real_quad_max(real_quad_all(1), sum);
             norm = real_quad_max(norm, real_quad_select(inside, sum, norm));
             lane_sizes *so_far = largest + c;

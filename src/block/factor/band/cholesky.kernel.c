@@ -10,12 +10,13 @@
 /* Real sums are split in two, so that eight are in flight; complex ones have eight parts as they are. */
 enum { SPLIT = QS_COMPLEX ? 1 : 2 };
 
-/* t = a - w l^H over `count` columns, a multiple of four. */
+/* t = a - w l^H over `count` columns, a multiple of four. A large diagonal joins last, and is rounded once.
+ */
 QS_INLINE void subtract_products(const quad *a, const quad *w, const quad *l, int64_t count, quad *t) {
     quad sums[SPLIT][QUAD];
     QS_ALWAYS_UNROLL
     for (int e = 0; e < SPLIT * QUAD; e++)
-        sums[e / QUAD][e % QUAD] = e < QUAD ? a[e] : quad_all(0);
+        sums[e / QUAD][e % QUAD] = quad_all(0);
     for (int64_t k = 0; k < count; k += SPLIT) {
         QS_ALWAYS_UNROLL
         for (int e = 0; e < SPLIT * QUAD; e++)
@@ -25,7 +26,7 @@ QS_INLINE void subtract_products(const quad *a, const quad *w, const quad *l, in
     }
     QS_ALWAYS_UNROLL
     for (int j = 0; j < QUAD; j++)
-        t[j] = SPLIT == 1 ? sums[0][j] : quad_add(sums[0][j], sums[SPLIT - 1][j]);
+        t[j] = quad_add(a[j], SPLIT == 1 ? sums[0][j] : quad_add(sums[0][j], sums[SPLIT - 1][j]));
 }
 
 /* w = t L^-H and l = w D^-1 for the factors in a diagonal tile. */

@@ -36,12 +36,12 @@ QS_INLINE void solve_triangle(const quad *tile, bool of_u, bool transposed, bool
  * diagonal, whose entries of x were found last. */
 QS_INLINE void subtract_row(const quad *tiles, int64_t count, int64_t first, bool backwards, padded_vector *x,
                             int64_t top) {
-    quad sum = quad_load(at(x, top));
+    quad sum = quad_all(0);
     for (int64_t done = 0; done < count; done += QUAD) {
         const int64_t j = backwards ? count - QUAD - done : done;
         sum = tile_subtract_product(sum, tiles + j, at(x, first + j));
     }
-    quad_store(at(x, top), sum);
+    quad_store(at(x, top), quad_add(quad_load(at(x, top)), sum));
 }
 
 /* x -= (a row of tiles)^T x_J, or with its adjoint. */
