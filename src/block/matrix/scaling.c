@@ -3,6 +3,8 @@
 
 #include "core/fpmode.h"
 
+#include <math.h>
+
 qsep_status qs_scaling_create(int64_t n, bool symmetric, qs_scaling *scaling, qsep_error *error) {
     *scaling = (qs_scaling){.rows = qs_alloc_zero(symmetric ? n : 2 * n, sizeof(int32_t))};
     if (!scaling->rows)
@@ -22,6 +24,22 @@ static int64_t range_of(int64_t n, const int32_t *exponents) {
 
 int qs_scaling_spread(int64_t n, qs_scaling scaling) {
     return scaling.rows && n > 0 ? (int)qs_max(range_of(n, scaling.rows), range_of(n, scaling.columns)) : 0;
+}
+
+/* Norms that are rounded to powers of two, or estimated, move the exponents of a side this far apart. Among n
+ * columns of a few random entries, the smallest is lower by another cube root of n. */
+enum { UNSCALED_SIDE = 5 };
+
+bool qs_is_one_sided(int64_t n, qs_scaling scaling) {
+    return !scaling.rows || qs_min(range_of(n, scaling.rows), range_of(n, scaling.columns)) <=
+                                UNSCALED_SIDE + ilogb((double)n) / 3;
+}
+
+/* Norms may leave as much of a scaling as they take out, and a fit wanders by about this many bits more. */
+enum { SPARE_SPREAD = 32 };
+
+int qs_modest_spread(int64_t n, qs_scaling by_norms) {
+    return (int)qs_min(2 * qs_scaling_spread(n, by_norms) + SPARE_SPREAD, QS_WIDEST_SPREAD);
 }
 
 qsep_status qs_matrix_rescale(const qsep_matrix *matrix, qs_scaling scaling, qsep_matrix **scaled,

@@ -41,6 +41,14 @@ static inline qs_scaling qs_scaling_op(qs_scaling scaling, qsep_op op) {
 /* The larger of the ranges of the exponents on the two sides. */
 int qs_scaling_spread(int64_t n, qs_scaling scaling);
 
+/* Whether the exponents of the rows, or else those of the columns, are alike. Norms have then found the
+ * units, and a fit has nothing to add. */
+bool qs_is_one_sided(int64_t n, qs_scaling scaling);
+
+/* A fit may gain by making |A| symmetric, with exponents that drift far from the caller's units. This is how
+ * far it needs to spread to finish what a scaling by norms has begun. */
+int qs_modest_spread(int64_t n, qs_scaling by_norms);
+
 /* Each of the next three makes a scaling after which the rows and the columns have norms near 1. It is
  * symmetric for a Hermitian matrix, unless weights are given. Free it after a failure too. */
 

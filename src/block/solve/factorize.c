@@ -91,16 +91,8 @@ static qsep_status factor_scaled(qsep_factor *factor, const qsep_matrix *matrix,
     return tested ? test_factors(factor, condition, error) : QSEP_OK;
 }
 
-/* A fit may gain by making |A| symmetric, with exponents that drift far from the caller's units. So unless
- * the matrix seems singular, the fit may spread only twice as far as the norms did, and this many bits more.
- */
-enum { SPARE_SPREAD = 32 };
-
 static qsep_status try_fitted(qsep_factor *factor, bool singular, double *condition, qsep_error *error) {
-    const int spread = singular
-                           ? QS_WIDEST_SPREAD
-                           : (int)qs_min(2 * qs_scaling_spread(factor->size, factor->scaling) + SPARE_SPREAD,
-                                         QS_WIDEST_SPREAD);
+    const int spread = singular ? QS_WIDEST_SPREAD : qs_modest_spread(factor->size, factor->scaling);
     qsep_factor fitted = {.requested = factor->requested};
     qs_scaling scaling;
     double found = INFINITY;
@@ -117,16 +109,6 @@ static qsep_status try_fitted(qsep_factor *factor, bool singular, double *condit
     return qsep_status_is_numerical(status) ? QSEP_OK : status;
 }
 
-/* Norms that are rounded to powers of two, or estimated, move the exponents of a side this far apart. */
-enum { UNSCALED_SIDE = 6 };
-
-static bool is_one_sided(const qsep_factor *factor) {
-    const qs_scaling rows = {.rows = factor->scaling.rows, .columns = factor->scaling.rows},
-                     columns = {.rows = factor->scaling.columns, .columns = factor->scaling.columns};
-    return qs_min(qs_scaling_spread(factor->size, rows), qs_scaling_spread(factor->size, columns)) <=
-           UNSCALED_SIDE;
-}
-
 qsep_status qs_factorize(qsep_factor *factor, const qsep_matrix *matrix, double *condition,
                          qsep_error *error) {
     qs_scaling scaling;
@@ -140,8 +122,8 @@ qsep_status qs_factorize(qsep_factor *factor, const qsep_matrix *matrix, double 
     /* Elimination keeps the rounding errors of a matrix whose rows are alike, however it is scaled; rotations
      * do not. */
     const bool singular = !(found * WORTH_FITTING * DBL_EPSILON < 1);
-    /* Nor does LU gain where the norms had only one side to scale, as for penalty rows. */
-    const bool settled = !singular && factor->method->name == QSEP_SOLVE_LU && is_one_sided(factor);
+    /* Nor does it gain where the norms had only one side to scale, as for penalty rows. */
+    const bool settled = !singular && !factor->ulv && qs_is_one_sided(factor->size, factor->scaling);
     if (factor->method->name != QSEP_SOLVE_CHOLESKY && !settled &&
         (scaling.rows ? found > WORTH_FITTING : singular && factor->ulv))
         QS_TRY(try_fitted(factor, singular, &found, error));
