@@ -1,7 +1,8 @@
-/* Recompression: the threshold, and the layout of the result. */
+/* Recompression: the units, the threshold, and the layout of the result. */
 #include "block/algebra/algebra.h"
 #include "block/algebra/truncate.h"
 #include "block/matrix/norm.h"
+#include "block/matrix/scaling.h"
 
 /* Orders that fill this much of the largest are padded to it, since a uniform layout has the faster kernels.
  */
@@ -30,6 +31,11 @@ static bool has_orders(const qsep_matrix *matrix, const int64_t *orders) {
     return true;
 }
 
+static void copy_diagonal_blocks(const qsep_matrix *from, qsep_matrix *to) {
+    for (int64_t k = 0; k < to->layout.blocks; k++)
+        view_copy(block_at(to, k).d, block_at(from, k).d);
+}
+
 /* The leading parts of the padded generators, on the scale of `matrix` and with its diagonal blocks. */
 static void assemble(const qsep_matrix *matrix, const qsep_matrix *padded, qsep_matrix *result) {
     for (int64_t k = 0; k < result->layout.blocks; k++) {
@@ -41,8 +47,7 @@ static void assemble(const qsep_matrix *matrix, const qsep_matrix *padded, qsep_
         }
     }
     TYPED(qs_restore_scale)(result, matrix->exponent);
-    for (int64_t k = 0; k < result->layout.blocks; k++)
-        view_copy(block_at(result, k).d, block_at(matrix, k).d);
+    copy_diagonal_blocks(matrix, result);
 }
 
 static qsep_status recompress(const qsep_matrix *matrix, double threshold, qsep_matrix *padded,
@@ -52,16 +57,16 @@ static qsep_status recompress(const qsep_matrix *matrix, double threshold, qsep_
         QS_TRY(TYPED(qs_truncate)(qs_working(matrix), op, threshold, padded, own, error));
         pad_orders(matrix, own);
     }
-    /* With nothing to gain, compact transitions are worth keeping. */
     if (has_orders(matrix, orders))
-        return TYPED(qs_copy_matrix)(matrix, QSEP_NO_TRANSPOSE, 0, result, error);
+        return QSEP_OK;
     QS_TRY(qs_matrix_with_orders(SCALAR_TYPE, matrix, orders, matrix->layout.hermitian, result, error));
     assemble(matrix, padded, *result);
     return QSEP_OK;
 }
 
-qsep_status TYPED(qs_recompress)(const qsep_matrix *matrix, double tolerance, qsep_matrix **result,
-                                 qsep_error *error) {
+/* This and the next leave *result NULL if no order can be lowered. */
+static qsep_status in_given_units(const qsep_matrix *matrix, double tolerance, qsep_matrix **result,
+                                  qsep_error *error) {
     qs_norms norms;
     QS_TRY(TYPED(qs_measure)(qs_working(matrix), &norms, error));
     qsep_matrix *padded;
@@ -75,4 +80,54 @@ qsep_status TYPED(qs_recompress)(const qsep_matrix *matrix, double tolerance, qs
     qs_free(orders);
     qsep_matrix_free(padded);
     return status;
+}
+
+static qsep_status find_units(const qsep_matrix *matrix, qs_scaling *scaling, qsep_error *error) {
+    QS_TRY(qs_equilibrate(matrix, scaling, error));
+    if (qs_is_one_sided(matrix->size, *scaling))
+        return QSEP_OK;
+    const int spread = qs_modest_spread(matrix->size, *scaling);
+    qs_scaling_free(scaling);
+    return qs_fit_scaling(matrix, spread, scaling, error);
+}
+
+/* The units are those of the two triangles, as the diagonal is kept anyway and may hold penalties. */
+static qsep_status in_own_units(const qsep_matrix *matrix, qsep_matrix **result, qsep_error *error) {
+    qsep_matrix *triangles, *scaled = NULL, *made = NULL, *unscaled = NULL;
+    QS_TRY(qs_matrix_derive(matrix, 1U << GEN_D, &triangles, error));
+    qs_matrix_clear(triangles);
+    QS_TRY(qs_matrix_seal(&triangles, QSEP_OUT_OF_RANGE, error));
+    qs_scaling scaling;
+    int exponent = 0;
+    qsep_status status = find_units(triangles, &scaling, error);
+    if (status == QSEP_OK)
+        status = qs_matrix_rescale(triangles, scaling, &scaled, &exponent, error);
+    if (status == QSEP_OK)
+        status = in_given_units(scaled, 0, &made, error);
+    if (made)
+        status = qs_matrix_unscale(made, scaling, -1, exponent, &unscaled, error);
+    if (unscaled)
+        status = TYPED(qs_copy_matrix)(unscaled, QSEP_NO_TRANSPOSE, 0, result, error);
+    if (*result)
+        copy_diagonal_blocks(matrix, *result);
+    qsep_matrix_free(unscaled);
+    qsep_matrix_free(made);
+    qsep_matrix_free(scaled);
+    qsep_matrix_free(triangles);
+    qs_scaling_free(&scaling);
+    return status;
+}
+
+qsep_status TYPED(qs_recompress)(const qsep_matrix *matrix, double tolerance, qsep_matrix **result,
+                                 qsep_error *error) {
+    qs_scaling scaling = {0};
+    const qsep_status status = tolerance > 0 ? QSEP_OK : qs_equilibrate(matrix, &scaling, error);
+    const bool mixed_units = scaling.rows;
+    qs_scaling_free(&scaling);
+    QS_TRY(status);
+    *result = NULL;
+    QS_TRY(mixed_units ? in_own_units(matrix, result, error)
+                       : in_given_units(matrix, tolerance, result, error));
+    /* With nothing to gain, compact transitions are worth keeping. */
+    return *result ? QSEP_OK : TYPED(qs_copy_matrix)(matrix, QSEP_NO_TRANSPOSE, 0, result, error);
 }

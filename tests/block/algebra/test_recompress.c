@@ -126,3 +126,48 @@ Test(recompress, minimal_band_keeps_its_form) {
     assert_equals(result, dense_of(band), 0);
     qsep_matrix_free(band);
 }
+
+/* R B C for a random B of order 2, with units up to 2^±60 and perhaps penalties. The exponents of R and then
+ * of C go into `units`. */
+static qsep_matrix *in_mixed_units(int trial, int64_t n, int *units) {
+    enum { D, P, A, Q, G, B, H, ORDER = 2 };
+    const int sides = trial % 5; /* none, the rows, the columns, both, or both alike */
+    qsep_layout layout = uniform_layout(n, 1, ORDER, ORDER);
+    layout.hermitian = sides == 4;
+    const test_generators x = random_generators(trial % 2 ? QSEP_COMPLEX : QSEP_REAL, layout, 0);
+    for (int64_t k = 0; k < n; k++) {
+        const int row = units[k] = sides == 0 || sides == 2 ? 0 : (int)random_between(-60, 60);
+        const int column = units[n + k] = sides == 4 ? row : sides < 2 ? 0 : (int)random_between(-60, 60);
+        const bool pinned = (sides == 0 || trial % 3 == 0) && k % 7 == 0;
+        x.arrays[D][k] *= ldexp(pinned ? 1e30 : 1, row + column);
+        for (int64_t i = k * ORDER; i < (k + 1) * ORDER; i++) {
+            x.arrays[P][i] *= ldexp(1, row);
+            x.arrays[Q][i] *= ldexp(1, column);
+            if (!layout.hermitian) {
+                x.arrays[G][i] *= ldexp(1, row);
+                x.arrays[H][i] *= ldexp(1, column);
+            }
+        }
+    }
+    return matrix_of(&x);
+}
+
+Test(recompress, keeps_small_rows_and_columns) {
+    enum { N = 30 };
+    for (int trial = 0; trial < 60; trial++) {
+        int units[2 * N];
+        qsep_matrix *a = in_mixed_units(trial, N, units), *twice, *result;
+        assert_ok(qsep_matrix_sum(a, a, &twice, &error));
+        assert_ok(qsep_matrix_recompress(twice, 0, &result, &error));
+        cr_assert(layout_of(result).lower_order == 2 && layout_of(result).upper_order == 2);
+        const qsep_complex *exact = dense_of(a), *found = dense_of(result);
+        for (int64_t j = 0; j < N; j++)
+            for (int64_t i = 0; i < N; i++)
+                assert_at_most(ldexp(cabs(found[i + j * N] - 2 * exact[i + j * N]), -units[i] - units[N + j]),
+                               1e-12);
+        qsep_matrix_free(a);
+        qsep_matrix_free(twice);
+        qsep_matrix_free(result);
+        scratch_release();
+    }
+}
