@@ -55,6 +55,9 @@ static inline void inverse_job_release(inverse_job *job) {
     qs_scaling_free(&job->scaling);
 }
 
+/* The loss of half the digits may be owed to a similarity, which norms do not see and a fit may bring in. */
+#define DOUBTFUL_CONDITION 0x1p26
+
 /* Does a job on the working matrix B, and checks the result. */
 typedef qsep_status inverse_method(const qsep_matrix *matrix, inverse_job *job, qsep_error *error);
 

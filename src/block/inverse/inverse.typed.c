@@ -20,6 +20,9 @@ enum { PROBES = 2 };
 /* A change of units may cost the error this factor, as the entries that it brings out are not the largest. */
 #define DRIFT_LOSS 1024
 
+/* An error that is measured on one vector leaves a correct digit for sure if it is below this. */
+#define LARGEST_DRIFT_ERROR 0x1p-10
+
 /* Noise in the caller's units starts at this power of two, to stay clear of underflow across any fit. */
 enum { HEADROOM = 700 };
 
@@ -160,8 +163,9 @@ static double weighted_size(int64_t n, const int32_t *exponents, int top, const 
 }
 
 /* A fit may drift far from the caller's units, where errors that are small in its own could swamp the
- * inverse. So one step of refinement must hardly change X v in those units, for noise v in them. */
-static qsep_status check_drift(const qsep_matrix *matrix, const inverse_job *job, qsep_error *error) {
+ * inverse. So one step of refinement must hardly change X v in those units, for noise v in them. If it does,
+ * the job gets the condition that would explain that, so that any better scaling is preferred. */
+static qsep_status check_drift(const qsep_matrix *matrix, inverse_job *job, qsep_error *error) {
     const qsep_matrix *inverse = qs_working(job->inverse);
     const int64_t n = matrix->size;
     scalar *v = qs_alloc(3 * n + qs_sweep_workspace(inverse), sizeof *v);
@@ -181,7 +185,10 @@ static qsep_status check_drift(const qsep_matrix *matrix, const inverse_job *job
                  size = weighted_size(n, job->scaling.columns, top, x.data);
     qs_free(v);
     const double limit = fmin(DRIFT_LOSS * qs_solve_tolerance(n) * qs_larger(job->condition, 1), 1);
-    return step <= limit * size ? QSEP_OK : inverse_ill_conditioned(error);
+    if (step <= limit * size)
+        return QSEP_OK;
+    job->condition = qs_larger(DOUBTFUL_CONDITION, step / size / qs_solve_tolerance(n));
+    return step <= LARGEST_DRIFT_ERROR * size ? QSEP_OK : inverse_ill_conditioned(error);
 }
 
 static qsep_status whole_inverse(const qsep_matrix *matrix, inverse_job *job, qsep_error *error) {

@@ -11,11 +11,11 @@
 /* Estimates for a singular matrix scatter around 2^52. A second opinion must be well below that. */
 #define CLEARLY_REGULAR (1 / (64 * DBL_EPSILON))
 
-/* The loss of half the digits may be owed to a similarity, which norms do not see and a fit may bring in. */
-#define DOUBTFUL 0x1p26
-
 /* Rough estimates of one condition number differ by up to this factor. */
 #define SCATTER 64
+
+/* A scaling by norms can hide this much of the condition, by making needed entries negligible. */
+#define HIDDEN_BY_NORMS 1024
 
 typedef enum { BY_NORMS, BY_FIT, BY_DAMPED_FIT, CANDIDATES } candidate;
 
@@ -35,7 +35,7 @@ static qsep_status attempt(const qsep_matrix *matrix, candidate kind, inverse_me
 
 static bool is_settled(const inverse_job *job) {
     return job->method == QSEP_SOLVE_CHOLESKY ||
-           (!job->scaling.rows && (job->method == QSEP_SOLVE_LU || job->condition < DOUBTFUL));
+           (!job->scaling.rows && (job->method == QSEP_SOLVE_LU || job->condition < DOUBTFUL_CONDITION));
 }
 
 static qsep_status choose(const qsep_matrix *matrix, inverse_method *invert, inverse_job *job,
@@ -45,7 +45,7 @@ static qsep_status choose(const qsep_matrix *matrix, inverse_method *invert, inv
         return first;
     /* A tie goes to the fit, unless the caller's units were good as they stood. */
     double limit = first != QSEP_OK    ? CLEARLY_REGULAR
-                   : job->scaling.rows ? fmin(job->condition * SCATTER, CLEARLY_REGULAR)
+                   : job->scaling.rows ? fmin(job->condition * HIDDEN_BY_NORMS, CLEARLY_REGULAR)
                                        : job->condition / SCATTER;
     candidate best = BY_NORMS;
     for (candidate kind = BY_FIT; kind < CANDIDATES; kind++) {
@@ -57,7 +57,7 @@ static qsep_status choose(const qsep_matrix *matrix, inverse_method *invert, inv
         }
         if (status != QSEP_OK || job->condition > limit)
             continue;
-        if (job->condition < DOUBTFUL || kind == BY_DAMPED_FIT)
+        if (job->condition < DOUBTFUL_CONDITION || kind == BY_DAMPED_FIT)
             return QSEP_OK;
         best = kind;
         limit = job->condition / SCATTER;

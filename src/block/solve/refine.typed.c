@@ -10,6 +10,9 @@
  */
 #define NOISE_MARGIN 16
 
+/* Of a million random numbers, one is this far below the largest in one vector of a thousand. */
+#define GRADED 0x1p-32
+
 /* Columns that are refined together. */
 typedef struct {
     qs_check *check;
@@ -154,6 +157,18 @@ static qsep_status refine_panel(panel *p, int64_t width, int64_t steps, qsep_err
     return QSEP_OK;
 }
 
+/* Whether some column has an entry far below its largest, other than zero. */
+static bool is_graded(view b) {
+    for (int64_t j = 0; j < b.columns; j++) {
+        const scalar *column = view_at(b, 0, j);
+        const double small = GRADED * largest_magnitude(b.rows, column);
+        for (int64_t i = 0; i < b.rows; i++)
+            if (magnitude(column[i]) < small && column[i] != 0)
+                return true;
+    }
+    return false;
+}
+
 qsep_status TYPED(qs_refine)(qs_check *check, const qsep_factor *factor, qs_columns columns, int64_t steps,
                              qsep_error *error) {
     const int64_t n = factor->size;
@@ -163,6 +178,9 @@ qsep_status TYPED(qs_refine)(qs_check *check, const qsep_factor *factor, qs_colu
     const view x = view_strided(columns.out, n, columns.count, columns.ld_out);
     check->report = qs_solve_report(check->report.method);
     check->gain = check->scaled_error = 0;
+    /* Units that make a graded similarity show in b alone. Elimination is blind to them, but rotations are
+     * not. */
+    check->by_rows = check->by_rows || (factor->ulv && is_graded(b));
     panel p = {.check = check, .factor = factor};
     qsep_status status = TYPED(qs_residuals_open)(check, factor, width, &p.room, error);
     for (int64_t first = 0; first < columns.count && status == QSEP_OK; first += width) {

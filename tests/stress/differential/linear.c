@@ -37,14 +37,29 @@ static bool is_owed_naturally(const problem *p, qsep_solve_method method, qsep_o
 }
 
 /* The same for 2^exponent A^-1. For a large matrix the first column stands for all. */
-static bool inverse_is_owed(const problem *p, qsep_solve_method method, int exponent) {
+static bool inverse_is_owed(const problem *p, qsep_solve_method method, int exponent, bool naturally) {
     const int64_t n = p->n, columns = n < LAPACK_REFERENCE_ROWS ? n : 1;
     qsep_complex *identity = scratch(n * columns, sizeof *identity);
     for (int64_t j = 0; j < columns; j++)
         identity[j + j * n] = 1;
     return is_owed(p, method, scaled(n * n, p->dense, p->exponent), columns,
                    scaled(n * columns, identity, exponent)) ||
-           is_owed_naturally(p, method, QSEP_NO_TRANSPOSE, columns, identity);
+           (naturally && is_owed_naturally(p, method, QSEP_NO_TRANSPOSE, columns, identity));
+}
+
+/* Whether the error of the natural inverse, in the entry that the units magnify most, is large beside all the
+ * entries. Then LAPACK's bounds in natural units promise nothing in those of the caller. */
+static bool units_hide_inverse(const problem *p) {
+    const int64_t n = p->n;
+    const reference exact = reference_of(n, p->natural);
+    if (!exact.inverse)
+        return false;
+    qsep_complex *noise = scratch(n * n, sizeof *noise);
+    for (int64_t i = 0; i < n * n; i++)
+        noise[i] = ROUNDING * exact.condition * exact.inverse_norm;
+    return dense_norm('M', n, n, in_units(n, n, noise, p->units.columns, p->units.rows, -1)) >
+           USEFUL_ERROR *
+               dense_norm('M', n, n, in_units(n, n, exact.inverse, p->units.columns, p->units.rows, -1));
 }
 
 static reference natural_reference(const problem *p) {
@@ -257,7 +272,7 @@ outcome logdet_job(const problem *p) {
     if (checked)
         describe("; checked, to %.1e", estimate);
     if (status != QSEP_OK)
-        return refused(status, &error, inverse_is_owed(p, method, p->exponent));
+        return refused(status, &error, inverse_is_owed(p, method, p->exponent, true));
     const reference exact = natural_reference(p);
     if (exceeds("the distance of |sign| from 1", fabs(cabs(sign) - (log_abs > -INFINITY)), 8 * ROUNDING) ||
         exceeds("the logarithm", log_abs, 1e300))
@@ -290,7 +305,8 @@ outcome inverse_job(const problem *p) {
     const qsep_status status = whole ? qsep_matrix_inverse(p->matrix, &result, &error)
                                      : qsep_matrix_inverse_diagonal_z(p->matrix, diagonal, &error);
     if (status != QSEP_OK)
-        return refused(status, &error, inverse_is_owed(p, QSEP_SOLVE_AUTO, 0));
+        return refused(status, &error,
+                       inverse_is_owed(p, QSEP_SOLVE_AUTO, 0, !whole || !units_hide_inverse(p)));
     const reference exact = natural_reference(p);
     qsep_complex *x = whole ? dense_of(result) : scratch(n * n, sizeof *x);
     qsep_matrix_free(result);
@@ -298,10 +314,12 @@ outcome inverse_job(const problem *p) {
         x[i + i * n] = diagonal[i];
     if (exceeds("the sensitivity", exact.sensitivity, SURELY_SINGULAR))
         return WRONG;
-    /* A matrix that is good only under some scaling still owes some digits. */
-    const double limit = exact.condition > SURELY_SINGULAR
-                             ? USEFUL_ERROR
-                             : forward_limit(p, exact.condition) * (p->units.mixed ? ROUGH_UNITS : 1);
+    /* A matrix that is good only under some scaling owes three digits where LAPACK vouches for them, else
+     * one. */
+    const double limit = exact.condition <= SURELY_SINGULAR
+                             ? forward_limit(p, exact.condition) * (p->units.mixed ? ROUGH_UNITS : 1)
+                         : inverse_is_owed(p, QSEP_SOLVE_AUTO, 0, true) ? USEFUL_ERROR
+                                                                        : 0.1;
     /* The row and the column of a pinned unknown are next to zero, and are measured beside the others. */
     x = in_units(n, n, scaled(n * n, x, p->exponent), p->units.columns, p->units.rows, 1);
     const qsep_complex *inverse = in_units(n, n, exact.inverse, NULL, p->penalties, -1);

@@ -60,13 +60,15 @@ static bool is_equilibrated(const solver *s, scalar shift) {
 }
 
 /* Whether a first attempt that passed in norm needs no second. A row that only the shift makes small is a
- * sign of an eigenvalue, not of its units. A working copy may have lost the smallest rows. */
+ * sign of an eigenvalue, not of its units. Without a shift a huge x may be owed to a graded similarity, which
+ * only the second attempt can tell. A working copy may have lost the smallest rows. */
 static bool is_final(const solver *s, const shifted_system *system, outcome v) {
     if (!(system->y_size > smallest_unscaled_y && system->y_size < 1 / smallest_unscaled_y))
         return false;
     const double excess = v.report.row_error / qs_solve_tolerance(s->m.n);
     if (v.status == QSEP_ILL_CONDITIONED)
-        return is_equilibrated(s, system->shift) || (excess <= 1 && is_equilibrated(s, 0));
+        return system->shift != 0 &&
+               (is_equilibrated(s, system->shift) || (excess <= 1 && is_equilibrated(s, 0)));
     return (excess <= 1 && s->working == s->matrix->block) ||
            (excess <= ROW_SLACK && is_equilibrated(s, system->shift));
 }
