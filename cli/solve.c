@@ -123,7 +123,8 @@ static int run(int argc, char **argv) {
     if (code == CLI_OK && error_bound && cli_dropped(matrix) > 0)
         wanted.options.estimate_condition = true;
     if (code == CLI_OK)
-        code = cli_renumber(wanted.ordering, CLI_TO_MATRIX, b->type, b->columns, b->d ? (void *)b->d : b->z);
+        code = cli_renumber(wanted.ordering, CLI_TO_MATRIX, b->type, b->columns,
+                            b->type == QSEP_REAL ? (void *)b->d : b->z);
     if (code == CLI_OK) {
         cli_summarise_ordering(matrix, wanted.ordering);
         code = solve(matrix, b, &wanted);
