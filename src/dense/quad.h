@@ -207,31 +207,36 @@ QS_INLINE quad quad_all(scalar x) {
     return quad_of(x, x, x, x);
 }
 
+/* a, b, a, b. Two broadcasts from memory and a blend need no shuffle. */
+QS_INLINE quad quad_alternate(scalar a, scalar b) {
+    return quad_select((quad_mask){-1, 0, -1, 0}, quad_all(a), quad_all(b));
+}
+
 /* One lane of a quad in memory. */
 QS_INLINE scalar quad_get(const quad *x, int64_t lane) {
     const double *parts = (const double *)x + lane;
-    return make_scalar(parts[0], parts[QS_COMPLEX * QUAD]);
+    return make_scalar(parts[0], parts[QS_COMPLEX ? QUAD : 0]);
 }
 QS_INLINE void quad_put(quad *x, int64_t lane, scalar value) {
     double *parts = (double *)x + lane;
-    parts[QS_COMPLEX * QUAD] = imaginary_part(value);
+    parts[QS_COMPLEX ? QUAD : 0] = imaginary_part(value);
     parts[0] = real_part(value);
 }
 
 QS_INLINE void tile_transpose(const quad *tile, quad *transposed) {
     const real_quad *from = (const real_quad *)tile;
     real_quad *to = (real_quad *)transposed;
+    const int64_t apart = SCALAR_PARTS;
     QS_ALWAYS_UNROLL
     for (int part = 0; part < SCALAR_PARTS; part++, from++, to++) {
-        const real_quad a = from[0], b = from[SCALAR_PARTS], c = from[2 * SCALAR_PARTS],
-                        d = from[3 * SCALAR_PARTS];
+        const real_quad a = from[0], b = from[apart], c = from[2 * apart], d = from[3 * apart];
         const real_quad even = QUAD_SHUFFLE(a, b, 0, 4, 2, 6), odd = QUAD_SHUFFLE(a, b, 1, 5, 3, 7),
                         later_even = QUAD_SHUFFLE(c, d, 0, 4, 2, 6),
                         later_odd = QUAD_SHUFFLE(c, d, 1, 5, 3, 7);
         to[0] = QUAD_SHUFFLE(even, later_even, 0, 1, 4, 5);
-        to[SCALAR_PARTS] = QUAD_SHUFFLE(odd, later_odd, 0, 1, 4, 5);
-        to[2 * SCALAR_PARTS] = QUAD_SHUFFLE(even, later_even, 2, 3, 6, 7);
-        to[3 * SCALAR_PARTS] = QUAD_SHUFFLE(odd, later_odd, 2, 3, 6, 7);
+        to[apart] = QUAD_SHUFFLE(odd, later_odd, 0, 1, 4, 5);
+        to[2 * apart] = QUAD_SHUFFLE(even, later_even, 2, 3, 6, 7);
+        to[3 * apart] = QUAD_SHUFFLE(odd, later_odd, 2, 3, 6, 7);
     }
 }
 

@@ -23,7 +23,7 @@ QS_DECLARE_KERNEL(void, TYPED(qs_band_rows),
 
 /* Scalars of workspace for the next. */
 static inline int64_t qs_band_residual_workspace(const qs_band *a) {
-    return QUAD * (qs_min(a->kl + a->ku + 2 * a->m, a->n) + 3 * QUAD);
+    return QUAD * (qs_min(a->kl + a->ku + 2 * a->m, a->n) + 3 * (int64_t)QUAD);
 }
 
 /* residuals = A x - b, packed, in one pass over the band for up to QS_SWEEP_COLUMNS columns. `row_sizes` (or

@@ -32,6 +32,12 @@ enum { RESCALING_PERIOD = 4 };
 enum { GIVEN, NOISE, ENTRIES, MAX_LENGTH = ENTRIES + 2 * QS_WIDEST_NARROW + 1 };
 typedef quad equation[MAX_LENGTH];
 
+/* A pivot row is divided by its pivot, but for w = 1: there the reciprocal follows it, and nothing waits for
+ * that. */
+QS_INLINE int64_t pivot_length(int64_t w) {
+    return ENTRIES + 2 * w + (w == 1);
+}
+
 typedef uint64_t phases __attribute__((vector_size(32), aligned(8)));
 
 /* The noise is a chirp, which holds every frequency. These are the fractions of the golden ratio and of the
@@ -65,17 +71,18 @@ QS_INLINE void exchange_where(quad_mask mask, quad *a, quad *b) {
 }
 
 /* c[1] is the row. It returns the lanes where that is the pivot row. */
-QS_INLINE quad_mask step_tridiagonal(equation *c, real_quad size, double ratio, int64_t t, quad *pivot_row) {
+QS_INLINE quad_mask step_tridiagonal(equation *c, real_quad size, double ratio, int64_t t, bool keep,
+                                     quad *pivot_row) {
     const quad alpha = c[0][ENTRIES], beta = c[0][ENTRIES + 1], l = c[1][ENTRIES];
     quad_mask exchange = {0};
-    if (pivot_row) {
+    if (keep) {
         exchange = (quad_mask)(quad_magnitude(l) * quad_magnitude(beta) >
                                quad_magnitude(alpha) * (ratio * (SCALAR_PARTS / QS_EXCHANGE_RATIO) * size));
-        const quad inverse = quad_reciprocal(quad_select(exchange, l, alpha));
-        pivot_row[GIVEN] = quad_times(quad_select(exchange, c[1][GIVEN], c[0][GIVEN]), inverse);
-        pivot_row[NOISE] = quad_times(quad_select(exchange, c[1][NOISE], c[0][NOISE]), inverse);
-        pivot_row[ENTRIES] = quad_times(quad_select(exchange, c[1][ENTRIES + 1], beta), inverse);
-        pivot_row[ENTRIES + 1] = quad_select(exchange, quad_times(c[1][ENTRIES + 2], inverse), quad_all(0));
+        pivot_row[GIVEN] = quad_select(exchange, c[1][GIVEN], c[0][GIVEN]);
+        pivot_row[NOISE] = quad_select(exchange, c[1][NOISE], c[0][NOISE]);
+        pivot_row[ENTRIES] = quad_select(exchange, c[1][ENTRIES + 1], beta);
+        pivot_row[ENTRIES + 1] = quad_select(exchange, c[1][ENTRIES + 2], quad_all(0));
+        pivot_row[ENTRIES + 2] = quad_reciprocal(quad_select(exchange, l, alpha));
     }
     c[0][GIVEN] = quad_subtract_product(quad_times(alpha, c[1][GIVEN]), l, c[0][GIVEN]);
     c[0][NOISE] = quad_subtract_product(quad_times(alpha, c[1][NOISE]), l, c[0][NOISE]);
@@ -92,7 +99,7 @@ QS_INLINE quad_mask step_tridiagonal(equation *c, real_quad size, double ratio, 
 }
 
 /* c[w] is the row. It returns the lanes where the first combination is not the pivot row. */
-QS_INLINE quad_mask step_band(int w, equation *c, real_quad size, double ratio, quad *pivot_row) {
+QS_INLINE quad_mask step_band(int w, equation *c, real_quad size, double ratio, bool keep, quad *pivot_row) {
     const int length = ENTRIES + 2 * w + 1;
     QS_ALWAYS_UNROLL
     for (int j = 0; j < length; j++)
@@ -122,7 +129,7 @@ QS_INLINE quad_mask step_band(int w, equation *c, real_quad size, double ratio, 
     for (int j = 0; j < length - 1; j++) {
         const int from = j < ENTRIES ? j : j + 1;
         const quad entry = quad_times(c[0][from], inverse);
-        if (pivot_row)
+        if (keep)
             pivot_row[j] = entry;
         QS_ALWAYS_UNROLL
         for (int i = 0; i < w; i++)
@@ -169,9 +176,9 @@ QS_INLINE void go_in(int w, bool keep, sweep *s, int64_t first, int64_t steps, i
         c[w][NOISE] = quad_real((real_quad)bits * size);
         c[w][GIVEN] = row[0];
         signs |= (quad_mask)quad_real_part(c[0][ENTRIES]);
-        quad *pivot_row = keep ? pivot_rows + t * length : NULL;
-        exchanged |=
-            w == 1 ? step_tridiagonal(c, size, ratio, t, pivot_row) : step_band(w, c, size, ratio, pivot_row);
+        quad *pivot_row = pivot_rows + t * pivot_length(w);
+        exchanged |= w == 1 ? step_tridiagonal(c, size, ratio, t, keep, pivot_row)
+                            : step_band(w, c, size, ratio, keep, pivot_row);
         if (next >= 0)
             prefetch_step(w, &s->lanes, next + t);
     }
@@ -238,12 +245,23 @@ QS_INLINE void substitute(int w, const quad *pivot_row, int side, quad *x) {
         sum = quad_subtract_product(sum, pivot_row[ENTRIES + j], x[j]);
         x[j + 1] = x[j];
     }
-    x[0] = sum;
+    x[0] = w == 1 ? quad_times(sum, pivot_row[ENTRIES + 2]) : sum;
 }
 
-/* Substitutes in the same steps, outwards, and measures the residual of each row. x_t takes the place of the
- * pivot row of step t. With `padded`, the first of the bottom rows is that of the identity. */
-QS_INLINE void go_out(int w, sweep *s, int64_t steps, bool padded) {
+QS_INLINE void merge(record *all, const record *part) {
+    all->residual = real_quad_max(all->residual, part->residual);
+    all->x = real_quad_max(all->x, part->x);
+    all->b = real_quad_max(all->b, part->b);
+    all->by_rows = real_quad_max(all->by_rows, part->by_rows);
+    all->norm = real_quad_max(all->norm, part->norm);
+    all->gain = real_quad_max(all->gain, part->gain);
+    all->least_row = real_quad_min(all->least_row, part->least_row);
+}
+
+/* Substitutes in the same steps, outwards, and measures the residual of each row. */
+QS_INLINE void go_out(int w, sweep *s, int64_t first, int64_t steps) {
+    const int64_t count = s->lanes.count, n = s->lanes.n, bottom = s->lanes.last - first;
+    scalar *const solutions[] = {s->lanes.x[0], s->lanes.x[1]};
     const int length = ENTRIES + 2 * w;
     quad x[2 * QS_WIDEST_NARROW + 1], noise[2 * QS_WIDEST_NARROW + 1], *pivot_rows = s->pivot_rows;
     QS_ALWAYS_UNROLL
@@ -251,12 +269,12 @@ QS_INLINE void go_out(int w, sweep *s, int64_t steps, bool padded) {
         x[j] = s->x[j];
         noise[j] = s->noise[j];
     }
-    record seen = s->seen;
+    record seen = {.least_row = real_quad_all(INFINITY)};
     const quad *rows = s->rows;
     for (int64_t t = steps - 1; t >= 0; t--) {
         const quad *row = rows + t * length;
-        substitute(w, pivot_rows + t * length, GIVEN, x);
-        substitute(w, pivot_rows + t * length, NOISE, noise);
+        substitute(w, pivot_rows + t * pivot_length(w), GIVEN, x);
+        substitute(w, pivot_rows + t * pivot_length(w), NOISE, noise);
         quad residual = row[0];
         real_quad terms = quad_magnitude(row[0]) + QS_UNDERFLOW_FLOOR * QS_BAND_RANGE, size = {0};
         QS_ALWAYS_UNROLL
@@ -265,8 +283,12 @@ QS_INLINE void go_out(int w, sweep *s, int64_t steps, bool padded) {
             terms += quad_magnitude(row[1 + j]) * quad_magnitude(x[j]);
             size += quad_magnitude(row[1 + j]);
         }
-        if (__builtin_expect(t == 0 && padded, false))
+        if (__builtin_expect(bottom - t == n, false)) { /* the row of the identity does not count */
             size = QUAD_SHUFFLE(size, size, 0, 0, 2, 2);
+            lanes_deliver(solutions, count, 0, 0, x[w]);
+        } else {
+            lanes_deliver(solutions, count, first + t, bottom - t, x[w]);
+        }
         seen.norm = real_quad_max(seen.norm, size);
         seen.least_row = real_quad_min(seen.least_row, size);
         seen.residual = real_quad_max(seen.residual, quad_magnitude(residual));
@@ -274,9 +296,8 @@ QS_INLINE void go_out(int w, sweep *s, int64_t steps, bool padded) {
         seen.x = real_quad_max(seen.x, quad_magnitude(x[w]));
         seen.b = real_quad_max(seen.b, quad_magnitude(row[0]));
         seen.gain = real_quad_max(seen.gain, quad_magnitude(noise[w]));
-        pivot_rows[t * length] = x[w];
     }
-    s->seen = seen;
+    merge(&s->seen, &seen);
     QS_ALWAYS_UNROLL
     for (int j = 0; j < 2 * w; j++) {
         s->x[j] = x[j];
@@ -308,8 +329,7 @@ QS_INLINE bool attempt(int w, sweep *s, quad *starts) {
               starts + (k + 1) * size);
         if (k == last)
             meet(w, s, starts + (k + 1) * size);
-        go_out(w, s, end - first, s->lanes.last - first == s->lanes.n);
-        lanes_deliver(&s->lanes, first, end, s->pivot_rows, length);
+        go_out(w, s, first, end - first);
     }
     return !has_failed(s);
 }
@@ -351,11 +371,11 @@ static __attribute__((noinline)) bool attempt_widest(sweep *s, quad *starts) {
 
 int64_t QS_KERNEL(TYPED(qs_narrow_workspace))(const qs_band *a) {
     const int64_t w = width_of(a);
-    return QUAD * (ENTRIES + 2 * w) * (2 * (int64_t)STRETCH + w * (a->n / 2 / STRETCH + 2));
+    return QUAD * pivot_length(w) * (2 * (int64_t)STRETCH + w * (a->n / 2 / STRETCH + 2));
 }
 
 void QS_KERNEL(TYPED(qs_narrow_solve))(int count, qs_narrow_system *systems, scalar *work) {
-    const int64_t w = width_of(&systems->a), stretch = STRETCH * (ENTRIES + 2 * w);
+    const int64_t w = width_of(&systems->a), stretch = STRETCH * pivot_length(w);
     sweep s;
     lanes_start(w, count, systems, systems->a.n <= 2 * STRETCH, &s.lanes);
     s.ratio = systems->a.hermitian ? INFINITY : QS_EXCHANGE_RATIO;

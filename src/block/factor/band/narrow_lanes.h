@@ -70,8 +70,9 @@ QS_INLINE void stage_strand(int count, const strand *top, const strand *bottom, 
     const real_quad imaginary = {top->imaginary, bottom->imaginary, top->imaginary, bottom->imaginary};
     const int64_t down_step = top->step, up_step = bottom->step;
     int64_t i = (top_row - top->first) * down_step, j = (bottom_row - bottom->first) * up_step;
-    for (const quad *end = to + steps * apart; to < end; to += apart, i += down_step, j -= up_step)
-        *to = quad_scale_imaginary(quad_of(down[0][i], up[0][j], down[count - 1][i], up[count - 1][j]),
+#pragma GCC unroll 4
+    for (int64_t t = 0; t < steps; t++, to += apart, i += down_step, j -= up_step)
+        *to = quad_scale_imaginary(count == 1 ? quad_alternate(down[0][i], up[0][j]) : quad_of(down[0][i], up[0][j], down[1][i], up[1][j]),
                                    imaginary);
 }
 
@@ -92,17 +93,13 @@ static void lanes_stage(const narrow_lanes *s, int64_t first, int64_t end, quad 
     }
 }
 
-/* Writes the unknowns of the same steps, which stand `apart` quads from each other. */
-static void lanes_deliver(const narrow_lanes *s, int64_t first, int64_t end, const quad *x, int64_t apart) {
-    for (int64_t i = 0; i < s->count; i++) {
-        scalar *top = s->x[i] + first, *bottom = s->x[i] + (s->last - first);
-        int64_t t = 0;
-        if (s->last - first == s->n)
-            top[t++] = quad_get(x, 2 * i);
-        for (const int64_t steps = end - first; t < steps; t++) {
-            top[t] = quad_get(x + t * apart, 2 * i);
-            bottom[-t] = quad_get(x + t * apart, 2 * i + 1);
-        }
+/* Writes the unknowns of step t. */
+QS_INLINE void lanes_deliver(scalar *const *x, int64_t count, int64_t top, int64_t bottom, quad unknowns) {
+    x[0][bottom] = quad_lane(unknowns, 1);
+    x[0][top] = quad_lane(unknowns, 0);
+    if (count > 1) {
+        x[1][bottom] = quad_lane(unknowns, 3);
+        x[1][top] = quad_lane(unknowns, 2);
     }
 }
 
