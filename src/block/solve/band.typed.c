@@ -4,6 +4,15 @@
 
 #include "dense/estimate.h"
 
+#include <string.h>
+
+/* The quotient of two rows between this size and its reciprocal is far from underflow. */
+#define RANGE 0x1p400
+
+/* Small systems come by the million, so some meet very unlucky noise. Few of them are so ill conditioned that
+ * a margin of this over n costs them an estimate. */
+#define SMALL_SYSTEM_MARGIN 0x1p26
+
 /* Columns that are refined together, beside the noise. */
 enum { PANEL = TILE_VECTORS - 1 };
 
@@ -23,11 +32,32 @@ static double backward_error(const qs_band_findings *found) {
                : (QS_COMPLEX ? M_SQRT2 : 1) * fmin(s.residual / (found->norm * s.x + s.b), s.by_rows);
 }
 
-/* Whether nothing has overflowed, and no residual can have been lost to underflow. */
-static bool is_in_range(const qs_band_findings *found) {
-    return isfinite(found->sizes.residual + found->sizes.x) && found->norm < QS_BAND_RANGE &&
-           found->least_row > 1 / QS_BAND_RANGE && found->sizes.b < QS_BAND_RANGE &&
-           found->sizes.b > 1 / QS_BAND_RANGE;
+/* By the bits, since a comparison would take subnormals for zero here. */
+static bool is_zero(int64_t n, const scalar *b) {
+    uint64_t any = 0;
+    for (int64_t i = 0; i < n * SCALAR_PARTS; i++) {
+        uint64_t bits;
+        memcpy(&bits, (const double *)b + i, sizeof bits);
+        any |= bits;
+    }
+    return any << 1 == 0;
+}
+
+/* Whether nothing has overflowed, and no residual of this column can have been lost to underflow. */
+static bool is_in_range(int64_t n, const scalar *b, const qs_band_findings *found) {
+    const qs_residual_sizes s = found->sizes;
+    return isfinite(s.residual + found->norm * s.x + s.b) && found->norm < RANGE &&
+           found->least_row > 1 / RANGE &&
+           (s.x == 0 ? is_zero(n, b) : s.x * fmin(found->least_row, 1) > 1 / RANGE);
+}
+
+/* Tridiagonal elimination multiplies rows, and could lose its noise to underflow. Overflow shows in x, but
+ * for the reciprocal of a complex number. */
+static bool is_in_narrow_range(const qs_narrow_system *system) {
+    const qs_band_findings *found = &system->found;
+    return is_in_range(system->a.n, system->b, found) &&
+           (system->a.kl > 1 || system->a.ku > 1 ||
+            (found->least_row > 1 / QS_BAND_RANGE && (!QS_COMPLEX || found->norm < QS_BAND_RANGE)));
 }
 
 /* The larger of the two errors, each over its goal. A step of refinement would cost as much as the solve
@@ -42,7 +72,8 @@ static double excess(const qs_band_solver *solver, const qs_band *a, const qs_ba
  * whole. */
 static bool may_be_singular(const qs_band *a, const qs_band_findings *found) {
     const double unlucky = found->probes > 1 ? sqrt(QS_UNLUCKY_NOISE) : QS_UNLUCKY_NOISE;
-    return !(found->gain * sqrt((double)a->n) * unlucky * DBL_EPSILON < 1);
+    const double margin = qs_larger(sqrt((double)a->n) * unlucky, SMALL_SYSTEM_MARGIN / (double)a->n);
+    return !(found->gain * margin * DBL_EPSILON < 1);
 }
 
 static void note(qsep_solve_report *report, const qs_band_findings *found) {
@@ -61,8 +92,8 @@ static int64_t narrow_workspace(const qs_band *a) {
     return QS_DISPATCH(TYPED(qs_narrow_workspace))(a);
 }
 
-static bool is_accurate(const qs_band_solver *solver, const qs_band *a, const qs_band_findings *found) {
-    return is_in_range(found) && excess(solver, a, found) <= 1;
+static bool is_accurate(const qs_band_solver *solver, const qs_narrow_system *system) {
+    return is_in_narrow_range(system) && excess(solver, &system->a, &system->found) <= 1;
 }
 
 static bool has_its_method(const qs_band_solver *solver, const qs_band_findings *found) {
@@ -77,7 +108,7 @@ qsep_status TYPED(qs_solve_narrow)(qs_band_solver *solver, int count, qs_narrow_
         const qs_band *a = &systems[i].a;
         const qs_band_findings *found = &systems[i].found;
         const bool settled =
-            is_accurate(solver, a, found) && !may_be_singular(a, found) && has_its_method(solver, found);
+            is_accurate(solver, systems + i) && !may_be_singular(a, found) && has_its_method(solver, found);
         reports[i] =
             qs_solve_report(settled ? method_of(solver, found->definite, found->exchanged) : QSEP_SOLVE_AUTO);
         note(reports + i, found);
@@ -175,7 +206,8 @@ static qsep_status refine(qs_band_solver *solver, const qs_band *a, bool tiled, 
         for (int64_t j = 0; j < count; j++) {
             found.sizes = sizes[j];
             residuals[j] = solver->work + j * n;
-            now = qs_larger(now, is_in_range(&found) ? excess(solver, a, &found) : INFINITY);
+            now = qs_larger(now,
+                            is_in_range(n, view_at(b, 0, j), &found) ? excess(solver, a, &found) : INFINITY);
             note(&reached, &found);
         }
         if (now <= 1) {
@@ -213,11 +245,11 @@ static qsep_status solve_narrow(qs_band_solver *solver, const qs_band *a, view b
             return QS_UNSETTLED;
         for (int i = 0; i < count; i++) {
             const qs_band_findings *found = &systems[i].found;
-            if (is_accurate(solver, a, found)) {
+            if (is_accurate(solver, systems + i)) {
                 note(report, found);
                 continue;
             }
-            if (!is_in_range(found))
+            if (!is_in_narrow_range(systems + i))
                 return QS_UNSETTLED;
             QS_TRY(reserve(solver, refinement_workspace(a, false, 1), error));
             QS_TRY(refine(solver, a, false, view_part(b, 0, j + i, a->n, 1), view_part(x, 0, j + i, a->n, 1),

@@ -174,7 +174,7 @@ Test(bands, each_system_gets_its_own_status) {
             for (int64_t i = j - width; i <= j + width; i++) {
                 if (!is_stored(&all, i, j))
                     continue;
-                *place(&all, 1, i, j) = i == j              ? (j % 19 ? 0.2 : nextafter(0.1, j))
+                *place(&all, 1, i, j) = i == j              ? (j % 19 ? 0.2 : nextafter(0.1, (double)j))
                                         : llabs(i - j) == 1 ? -0.1
                                                             : 0; /* Neumann ends */
                 *place(&all, 2, i, j) *= j != 7;
@@ -192,6 +192,55 @@ Test(bands, each_system_gets_its_own_status) {
             cr_assert_eq(all.statuses[s], QSEP_OK);
             assert_at_most(row_error(&all, s), 32 * QS_ROUNDOFF);
         }
+    }
+}
+
+/* (4, 2, -2, -1, -4, 2, 2, -2, 8) annihilates the rows, and is nearly orthogonal to the noise. */
+Test(bands, a_singular_matrix_does_not_escape_by_unlucky_noise) {
+    const double ab[5][9] = {{0, 0, 908, 31, -800, 13, 498, -426, 144},
+                             {0, 665, -772, 542, 867, -3, -300, -113, -314},
+                             {-186.5, -1158.5, 485.5, 3920, -698.75, -54.5, -84, 1109, -114.5},
+                             {-200, 328, 333, -760, -975, -675, 832, 412, 0},
+                             {-573, -313, 196, 951, -789, -730, 553, 0, 0}};
+    double b[9] = {0}, x[9];
+    for (int j = 0; j < 9; j++)
+        for (int i = j < 2 ? 0 : j - 2; i < 9 && i <= j + 2; i++)
+            b[i] += ab[2 + i - j][j];
+    const qsep_band_systems shape = {sizeof shape, 1, 9, 2, 2, 1, 9, 1, 0, 0, 0};
+    const qsep_status status = qsep_solve_bands_d(&shape, (const double *)ab, b, NULL, x, NULL, NULL, NULL);
+    cr_assert(status == QSEP_SINGULAR || status == QSEP_ILL_CONDITIONED);
+}
+
+/* NaN can hide the largest entry from the search for a pivot. */
+Test(bands, nan_is_refused_wherever_it_stands) {
+    for (int trial = 0; trial < 8; trial++) {
+        const int64_t n = 22, width = 1 + trial / 2 * 3;
+        batch all = make_batch((qsep_type)(trial % 2), RANDOM, 1, n, width, width, 1, false);
+        for (int64_t e = 0; e < n * n; e++) {
+            if (!is_stored(&all, e % n, e / n))
+                continue;
+            qsep_complex *spoiled = place(&all, 0, e % n, e / n), kept = *spoiled;
+            *spoiled = NAN;
+            cr_assert_eq(solve_batch(&all, QSEP_SOLVE_AUTO, NULL), QSEP_NOT_FINITE);
+            *spoiled = kept;
+        }
+        scratch_release();
+    }
+}
+
+/* A subnormal b compares equal to zero while subnormals are flushed, but its solution is not zero. */
+Test(bands, zero_and_extreme_sizes) {
+    const double sizes[][2] = {{1, 0},     {1e-30, 1e-310}, {1e-50, 1}, {1e50, 1},       {1e-100, 1e-100},
+                               {1e100, 1}, {1, 1e-100},     {1, 1e290}, {1e-100, 1e-300}};
+    for (int trial = 0; trial < 9 * 8; trial++) {
+        const int64_t n = 41, width = 1 + trial / 18 * 2;
+        const batch all = make_batch((qsep_type)(trial / 9 % 2), DOMINANT, 3, n, width, width, 1, false);
+        const double *size = sizes[trial % 9];
+        for (int64_t e = 0; e < 3 * all.shape.ab_step; e++)
+            all.ab[e] *= size[0];
+        for (int64_t e = 0; e < 3 * n; e++)
+            all.b[e] *= size[1];
+        check_batch(all, QSEP_SOLVE_AUTO);
     }
 }
 
@@ -249,7 +298,8 @@ static qsep_status solve_it(void *context) {
 Test(bands, each_allocation_may_fail) {
     for (int64_t width = 1; width <= 7; width += 3) {
         batch all = make_batch(QSEP_COMPLEX, RANDOM, 3, 12, width, width, 1, false);
-        memset(all.b, 0, 12 * sizeof *all.b); /* which the direct solve leaves to the general path */
+        all.b[0] = 1e-200;
+        memset(all.b + 1, 0, 11 * sizeof *all.b); /* which the direct solve leaves to the general path */
         fail_each_allocation(solve_it, &all);
     }
 }

@@ -11,7 +11,7 @@ static inline bool qs_is_narrow(const qs_band *a) {
     return a->m == 1 && a->kl <= QS_WIDEST_NARROW && a->ku <= QS_WIDEST_NARROW;
 }
 
-/* The findings hold for rows and right-hand sides between this size and its reciprocal. */
+/* The findings for a tridiagonal matrix hold for rows between this size and its reciprocal. */
 #define QS_BAND_RANGE 0x1p120
 
 /* What the solution of a band shows, beside its residual. With S the diagonal matrix of the sizes of the
