@@ -2,6 +2,7 @@
  */
 #include "block/inverse/rows.h"
 
+#include "block/inverse/entrywise.h"
 #include "block/matrix/normalise.h"
 #include "block/solve/check.h"
 #include "core/fpmode.h"
@@ -79,6 +80,31 @@ static qsep_status from_inverse(const qsep_matrix *matrix, const inverse_target 
     return QSEP_OK;
 }
 
+/* A block with a value that misses its bound gives way to that of the dense inverse. */
+static qsep_status mend_values(const qsep_matrix *matrix, const inverse_target *target, inverse_job *job,
+                               qsep_error *error) {
+    dense_inverse dense;
+    const qsep_status status = TYPED(qs_dense_inverse)(matrix, &dense, error);
+    const scalar *value = target->values;
+    for (int64_t k = 0; status == QSEP_OK && k < matrix->layout.blocks; k++) {
+        const qs_sizes s = qs_sizes_at(matrix, k);
+        const view x = view_part(dense.x, s.start, s.start, s.m, s.m),
+                   bound = view_part(dense.bound, s.start, s.start, s.m, s.m);
+        bool misses = false;
+        for (int64_t j = 0; j < s.m; j++)
+            for (int64_t i = target->blocks ? 0 : j; i < (target->blocks ? s.m : j + 1); i++)
+                misses |= magnitude(*value++ - *view_at(x, i, j)) > magnitude(*view_at(bound, i, j));
+        if (matrix->layout.hermitian)
+            view_mirror_lower(x);
+        if (misses)
+            TYPED(qs_inverse_put)(target, matrix, k, x);
+    }
+    if (status == QSEP_OK)
+        job->condition = fmin(job->condition, dense.condition);
+    qs_free(dense.x.data);
+    return qsep_status_is_numerical(status) ? QSEP_OK : status;
+}
+
 static qsep_status working_values(const qsep_matrix *given, inverse_job *job, qsep_error *error) {
     inverse_target target = {.values = job->values, .blocks = job->blocks};
     qsep_matrix *matrix;
@@ -88,6 +114,8 @@ static qsep_status working_values(const qsep_matrix *given, inverse_job *job, qs
     qs_factor_release(&factor);
     if (qsep_status_is_numerical(status))
         status = from_inverse(matrix, &target, job, error);
+    if (status == QSEP_OK && wants_entrywise(matrix, job))
+        status = mend_values(matrix, &target, job, error);
     qsep_matrix_free(matrix);
     return status;
 }

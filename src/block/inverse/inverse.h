@@ -42,6 +42,7 @@ qsep_status TYPED(qs_inverse_twisted)(const qsep_matrix *matrix, qsep_matrix *in
 typedef struct {
     scalar *values; /* as in a target; NULL for the whole inverse */
     bool blocks;
+    bool in_doubt; /* whether the units are, so that an error in norm says too little */
 
     qs_scaling scaling;
     int exponent;

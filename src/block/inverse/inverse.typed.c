@@ -1,5 +1,5 @@
 /* The inverse as a matrix: by elimination if that passes the check, else by unitary transformations. */
-#include "block/inverse/inverse.h"
+#include "block/inverse/entrywise.h"
 
 #include "block/matrix/block.h"
 #include "block/matrix/normalise.h"
@@ -114,12 +114,17 @@ static qsep_status mirror(const qsep_matrix *general, qsep_matrix **hermitian, q
     return qs_matrix_seal(hermitian, QSEP_OUT_OF_RANGE, error);
 }
 
-static qsep_status by_transformations(const qsep_matrix *matrix, inverse_job *job, qsep_error *error) {
+/* From the entries of a dense inverse, or without one by unitary transformations. */
+static qsep_status by_stable_method(const qsep_matrix *matrix, const dense_inverse *dense, inverse_job *job,
+                                    qsep_error *error) {
     qsep_matrix **inverse = &job->inverse;
     job->method = QSEP_SOLVE_STABLE;
     QS_TRY(qs_create_dense_like(matrix, false, inverse, error));
     qs_matrix_clear(*inverse);
-    QS_TRY(TYPED(qs_inverse_twisted)(matrix, *inverse, error));
+    if (dense)
+        TYPED(qs_inverse_of_entries)(dense, *inverse);
+    else
+        QS_TRY(TYPED(qs_inverse_twisted)(matrix, *inverse, error));
     const qsep_status checked = check_inverse(matrix, 0, job, error);
     if (checked == QSEP_ILL_CONDITIONED) /* its generators may have overflowed */
         return inverse_ill_conditioned(error);
@@ -139,7 +144,7 @@ qsep_status TYPED(qs_checked_inverse)(const qsep_matrix *given, inverse_job *job
         const bool has_factors = status == QSEP_ILL_CONDITIONED;
         qsep_matrix_free(job->inverse);
         job->inverse = NULL;
-        status = by_transformations(matrix, job, error);
+        status = by_stable_method(matrix, NULL, job, error);
         if (status == QSEP_SINGULAR && has_factors)
             status = inverse_ill_conditioned(error);
     }
@@ -191,10 +196,38 @@ static qsep_status check_drift(const qsep_matrix *matrix, inverse_job *job, qsep
     return step <= LARGEST_DRIFT_ERROR * size ? QSEP_OK : inverse_ill_conditioned(error);
 }
 
+/* Takes the inverse that is made from dense entries, if it passes the check and loses fewer bits. */
+static qsep_status mend_entries(const qsep_matrix *given, inverse_job *job, qsep_error *error) {
+    qsep_matrix *matrix;
+    dense_inverse dense;
+    inverse_job other = {0};
+    double lost = 0, lost_by_other = INFINITY;
+    QS_TRY(TYPED(qs_normalise_if_needed)(given, &matrix, error));
+    qsep_status status = TYPED(qs_dense_inverse)(matrix, &dense, error);
+    if (status == QSEP_OK)
+        status = TYPED(qs_lost_bits)(&dense, job->inverse, &lost, error);
+    if (status == QSEP_OK && lost > 0)
+        status = by_stable_method(matrix, &dense, &other, error);
+    if (status == QSEP_OK && lost > 0)
+        status = TYPED(qs_lost_bits)(&dense, other.inverse, &lost_by_other, error);
+    if (lost_by_other < lost) {
+        qsep_matrix_free(job->inverse);
+        job->inverse = qs_matrix_retain(other.inverse);
+    }
+    if (status == QSEP_OK && fmin(lost, lost_by_other) == 0)
+        job->condition = fmin(job->condition, dense.condition);
+    inverse_job_release(&other);
+    qs_free(dense.x.data);
+    qsep_matrix_free(matrix);
+    return qsep_status_is_numerical(status) ? QSEP_OK : status;
+}
+
 static qsep_status whole_inverse(const qsep_matrix *matrix, inverse_job *job, qsep_error *error) {
     QS_TRY(TYPED(qs_checked_inverse)(matrix, job, error));
     if (job->method != QSEP_SOLVE_CHOLESKY)
         QS_TRY(TYPED(qs_normalise_result)(&job->inverse, error));
+    if (wants_entrywise(matrix, job))
+        QS_TRY(mend_entries(matrix, job, error));
     return job->scaling.fitted ? check_drift(matrix, job, error) : QSEP_OK;
 }
 

@@ -19,11 +19,11 @@
 
 typedef enum { BY_NORMS, BY_FIT, BY_DAMPED_FIT, CANDIDATES } candidate;
 
-static qsep_status attempt(const qsep_matrix *matrix, candidate kind, inverse_method *invert,
+static qsep_status attempt(const qsep_matrix *matrix, candidate kind, bool in_doubt, inverse_method *invert,
                            inverse_job *job, qsep_error *error) {
     qsep_matrix *scaled;
     inverse_job_release(job);
-    *job = (inverse_job){.values = job->values, .blocks = job->blocks};
+    *job = (inverse_job){.values = job->values, .blocks = job->blocks, .in_doubt = in_doubt};
     QS_TRY(kind == BY_NORMS
                ? qs_equilibrate(matrix, &job->scaling, error)
                : qs_fit_scaling(matrix, kind == BY_FIT ? QS_WIDEST_SPREAD : 0, &job->scaling, error));
@@ -40,7 +40,7 @@ static bool is_settled(const inverse_job *job) {
 
 static qsep_status choose(const qsep_matrix *matrix, inverse_method *invert, inverse_job *job,
                           qsep_error *error) {
-    const qsep_status first = attempt(matrix, BY_NORMS, invert, job, error);
+    const qsep_status first = attempt(matrix, BY_NORMS, false, invert, job, error);
     if (first == QSEP_OK ? is_settled(job) : !qsep_status_is_numerical(first))
         return first;
     /* A tie goes to the fit, unless the caller's units were good as they stood. */
@@ -50,7 +50,7 @@ static qsep_status choose(const qsep_matrix *matrix, inverse_method *invert, inv
     candidate best = BY_NORMS;
     for (candidate kind = BY_FIT; kind < CANDIDATES; kind++) {
         qsep_error detail;
-        const qsep_status status = attempt(matrix, kind, invert, job, &detail);
+        const qsep_status status = attempt(matrix, kind, true, invert, job, &detail);
         if (status != QSEP_OK && !qsep_status_is_numerical(status)) {
             *error = detail;
             return status;
@@ -62,7 +62,7 @@ static qsep_status choose(const qsep_matrix *matrix, inverse_method *invert, inv
         best = kind;
         limit = job->condition / SCATTER;
     }
-    return best == BY_NORMS && first != QSEP_OK ? first : attempt(matrix, best, invert, job, error);
+    return best == BY_NORMS && first != QSEP_OK ? first : attempt(matrix, best, true, invert, job, error);
 }
 
 qsep_status TYPED(qs_invert_scaled)(const qsep_matrix *matrix, inverse_method *invert, inverse_job *job,

@@ -88,6 +88,46 @@ Test(scale, a_similarity_that_norms_do_not_see) {
     check_entries(tridiagonal(-0.25, 2.5, -4, 2.5, 0, true), 1e-13);
 }
 
+/* A tridiagonal matrix of even size is well conditioned however small its diagonal is, but a fit takes a
+ * small one for units. */
+static void check_tiny_pivots(int n, bool symmetric) {
+    enum { WIDEST_UNITS = 100, TINIEST_PIVOT = 66 };
+    qsep_complex *natural = scratch((int64_t)n * n, sizeof *natural);
+    double r[N], c[N], band[3 * N] = {0}, diagonal[N];
+    for (int i = 0; i < n; i++) {
+        r[i] = ldexp(1, (int)(WIDEST_UNITS * (2 * random_uniform() - 1)));
+        c[i] = symmetric ? r[i] : ldexp(1, (int)(WIDEST_UNITS * (2 * random_uniform() - 1)));
+    }
+    for (int j = 0; j < n; j++)
+        for (int i = j - (j > 0); i <= j + (j < n - 1); i++) {
+            const double entry = i == j
+                                     ? ldexp(random_uniform() - 0.5, -(int)(TINIEST_PIVOT * random_uniform()))
+                                 : symmetric && i < j ? creal(natural[j + i * n])
+                                                      : 1 + random_uniform() / 4;
+            natural[i + j * n] = entry;
+            band[1 + i + 2 * j] = r[i] * entry * c[j];
+        }
+    qsep_matrix *matrix, *inverse;
+    assert_ok(qsep_matrix_from_band_d(n, 1, 1, band, 3, &matrix, &error));
+    assert_ok(qsep_matrix_inverse(matrix, &inverse, &error));
+    assert_ok(qsep_matrix_inverse_diagonal_d(matrix, diagonal, &error));
+    const qsep_complex *exact = dense_inverse(n, natural), *x = dense_of(inverse);
+    const double size = dense_norm('I', n, n, exact),
+                 limit = 64 * QS_ROUNDOFF * dense_norm('I', n, n, natural) * size * size;
+    for (int j = 0; j < n; j++) {
+        assert_at_most(cabs(diagonal[j] * c[j] * r[j] - exact[j + j * n]), limit);
+        for (int i = 0; i < n; i++)
+            assert_at_most(cabs(x[i + j * n] * c[i] * r[j] - exact[i + j * n]), limit);
+    }
+    qsep_matrix_free(inverse);
+    qsep_matrix_free(matrix);
+}
+
+Test(scale, tiny_pivots_are_no_units) {
+    for (int trial = 0; trial < 200; trial++)
+        check_tiny_pivots(2 + 2 * (trial % 5), trial % 2);
+}
+
 Test(scale, singular_in_any_units) {
     for (int trial = 0; trial < 24; trial++) {
         const double shift = 2 * cos(M_PI * (1 + trial) / (N + 1));

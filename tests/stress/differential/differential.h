@@ -99,6 +99,9 @@ typedef struct {
 reference reference_of(int64_t n, const qsep_complex *a);
 double larger_norm(int64_t n, const qsep_complex *a);
 
+/* By zgetrf and zgetri, for n > 0. NULL if a pivot is zero. */
+qsep_complex *lapack_inverse(int64_t n, const qsep_complex *a);
+
 /* Below this reciprocal condition, 1024 times LAPACK's own limit, estimates of it may fairly disagree. */
 #define LEAST_RCOND 0x1p-42
 

@@ -18,6 +18,9 @@ enum { ROUGH_UNITS = 256 };
 /* An estimate of an error is no bound, but may fall short by no more than this factor. */
 enum { ESTIMATE_SHORTFALL = 4 };
 
+/* A success with a larger error is wrong, whatever LAPACK gets. */
+#define ONE_DIGIT 0.1
+
 /* The roundings of the reference, beside those of double. */
 #define REFERENCE_PRECISION 0x1p-11
 
@@ -45,21 +48,6 @@ static bool inverse_is_owed(const problem *p, qsep_solve_method method, int expo
     return is_owed(p, method, scaled(n * n, p->dense, p->exponent), columns,
                    scaled(n * columns, identity, exponent)) ||
            (naturally && is_owed_naturally(p, method, QSEP_NO_TRANSPOSE, columns, identity));
-}
-
-/* Whether the error of the natural inverse, in the entry that the units magnify most, is large beside all the
- * entries. Then LAPACK's bounds in natural units promise nothing in those of the caller. */
-static bool units_hide_inverse(const problem *p) {
-    const int64_t n = p->n;
-    const reference exact = reference_of(n, p->natural);
-    if (!exact.inverse)
-        return false;
-    qsep_complex *noise = scratch(n * n, sizeof *noise);
-    for (int64_t i = 0; i < n * n; i++)
-        noise[i] = ROUNDING * exact.condition * exact.inverse_norm;
-    return dense_norm('M', n, n, in_units(n, n, noise, p->units.columns, p->units.rows, -1)) >
-           USEFUL_ERROR *
-               dense_norm('M', n, n, in_units(n, n, exact.inverse, p->units.columns, p->units.rows, -1));
 }
 
 static reference natural_reference(const problem *p) {
@@ -295,6 +283,45 @@ outcome logdet_job(const problem *p) {
                : SUCCESS;
 }
 
+/* The largest error of x as the inverse of `dense`, or on its diagonal: in natural units over the norm there,
+ * or in the caller's over the largest entry. The row and the column of a pinned unknown are next to zero, and
+ * are measured beside the others. */
+static double inverse_error(const problem *p, const reference *exact, const qsep_complex *x, bool whole,
+                            bool naturally) {
+    const int64_t n = p->n;
+    const qsep_complex *inverse = in_units(n, n, exact->inverse, NULL, p->penalties, -1);
+    if (naturally)
+        x = in_units(n, n, x, p->units.columns, p->units.rows, 1);
+    else
+        inverse = in_units(n, n, inverse, p->units.columns, p->units.rows, -1);
+    const double size = naturally ? exact->inverse_norm : dense_norm('M', n, n, inverse);
+    double largest = 0;
+    for (int64_t i = 0; i < n * n; i += whole ? 1 : n + 1) {
+        const double miss = cabs(x[i] - inverse[i]) / size;
+        largest = isnan(miss) ? INFINITY : fmax(largest, miss);
+    }
+    return largest;
+}
+
+/* The same for LAPACK's inverse of the same matrix, or infinity if it has none. */
+static double lapack_inverse_error(const problem *p, const reference *exact, bool whole, bool naturally) {
+    const qsep_complex *theirs = lapack_inverse(p->n, p->dense);
+    const double found = theirs ? inverse_error(p, exact, theirs, whole, naturally) : INFINITY;
+    describe("; zgetri errs by %.1e", found);
+    return found;
+}
+
+/* Units can magnify the noise in a small entry until it hides all the others. That excuses a refusal only if
+ * it happens to LAPACK too. */
+static bool refusal_is_needless(const problem *p, bool whole) {
+    if (!inverse_is_owed(p, QSEP_SOLVE_AUTO, 0, true))
+        return false;
+    if (!whole || inverse_is_owed(p, QSEP_SOLVE_AUTO, 0, false))
+        return true;
+    const reference exact = natural_reference(p);
+    return !exact.inverse || lapack_inverse_error(p, &exact, whole, false) <= USEFUL_ERROR;
+}
+
 outcome inverse_job(const problem *p) {
     const int64_t n = p->n;
     const bool whole = chance(0.6);
@@ -305,8 +332,7 @@ outcome inverse_job(const problem *p) {
     const qsep_status status = whole ? qsep_matrix_inverse(p->matrix, &result, &error)
                                      : qsep_matrix_inverse_diagonal_z(p->matrix, diagonal, &error);
     if (status != QSEP_OK)
-        return refused(status, &error,
-                       inverse_is_owed(p, QSEP_SOLVE_AUTO, 0, !whole || !units_hide_inverse(p)));
+        return refused(status, &error, refusal_is_needless(p, whole));
     const reference exact = natural_reference(p);
     qsep_complex *x = whole ? dense_of(result) : scratch(n * n, sizeof *x);
     qsep_matrix_free(result);
@@ -314,17 +340,14 @@ outcome inverse_job(const problem *p) {
         x[i + i * n] = diagonal[i];
     if (exceeds("the sensitivity", exact.sensitivity, SURELY_SINGULAR))
         return WRONG;
-    /* A matrix that is good only under some scaling owes three digits where LAPACK vouches for them, else
-     * one. */
-    const double limit = exact.condition <= SURELY_SINGULAR
-                             ? forward_limit(p, exact.condition) * (p->units.mixed ? ROUGH_UNITS : 1)
-                         : inverse_is_owed(p, QSEP_SOLVE_AUTO, 0, true) ? USEFUL_ERROR
-                                                                        : 0.1;
-    /* The row and the column of a pinned unknown are next to zero, and are measured beside the others. */
-    x = in_units(n, n, scaled(n * n, x, p->exponent), p->units.columns, p->units.rows, 1);
-    const qsep_complex *inverse = in_units(n, n, exact.inverse, NULL, p->penalties, -1);
-    for (int64_t i = 0; i < n * n; i += whole ? 1 : n + 1)
-        if (exceeds("the error of an entry", cabs(x[i] - inverse[i]), limit * exact.inverse_norm))
-            return WRONG;
-    return SUCCESS;
+    if (n == 0)
+        return SUCCESS;
+    const double found = inverse_error(p, &exact, scaled(n * n, x, p->exponent), whole, true);
+    double limit = forward_limit(p, exact.condition) * (p->units.mixed ? ROUGH_UNITS : 1);
+    /* A matrix that is good only under some scaling owes three digits, or about as many as LAPACK gets. */
+    if (exact.condition > SURELY_SINGULAR) {
+        const double theirs = lapack_inverse_error(p, &exact, whole, true);
+        limit = theirs <= USEFUL_ERROR ? USEFUL_ERROR : fmin(AS_GOOD * theirs, ONE_DIGIT);
+    }
+    return exceeds("the error of an entry", found, limit) ? WRONG : SUCCESS;
 }

@@ -65,14 +65,20 @@ static reference by_long_double(int64_t n, const qsep_complex *a) {
     return result;
 }
 
-static reference by_lapack(int64_t n, const qsep_complex *a) {
+qsep_complex *lapack_inverse(int64_t n, const qsep_complex *a) {
     const lapack_int size = (lapack_int)n;
     lapack_int *pivots = scratch(n, sizeof *pivots);
-    reference result = {.inverse = scaled(n * n, a, 0)};
-    if (LAPACKE_zgetrf(LAPACK_COL_MAJOR, size, size, result.inverse, size, pivots) ||
-        LAPACKE_zgetri(LAPACK_COL_MAJOR, size, result.inverse, size, pivots))
-        return (reference){0};
-    dense_logdet(n, a, &result.sign, &result.log_abs);
+    qsep_complex *x = scaled(n * n, a, 0);
+    return LAPACKE_zgetrf(LAPACK_COL_MAJOR, size, size, x, size, pivots) ||
+                   LAPACKE_zgetri(LAPACK_COL_MAJOR, size, x, size, pivots)
+               ? NULL
+               : x;
+}
+
+static reference by_lapack(int64_t n, const qsep_complex *a) {
+    reference result = {.inverse = lapack_inverse(n, a)};
+    if (result.inverse)
+        dense_logdet(n, a, &result.sign, &result.log_abs);
     return result;
 }
 

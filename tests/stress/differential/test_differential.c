@@ -107,10 +107,12 @@ Test(differential, roots) {
 /* Faults too rare for the first seeds: LU by name that ruins small rows, in one call and factored, and a fit
  * that depends on the size of the whole matrix; small dense input in two units; singular dense input;
  * rotations on a graded similarity, and a Hessenberg matrix that is one; penalties and tiny pivots that
- * mislead the fit; inverses whose largest entry in the caller's units is a small one in their own. */
+ * mislead the fit; inverses whose largest entry in the caller's units is a small one in their own; tiny
+ * pivots that pass for units; a graded diagonal beside penalties; a nearly singular matrix in two units. */
 Test(differential, rare) {
-    static const int64_t seeds[] = {52135, 68860, 46237, 4263,  4845,  4861,  39537, 50912, 62505,
-                                    22070, 20475, 98717, 44232, 66797, 15512, 73987, 6852};
+    static const int64_t seeds[] = {52135, 68860, 46237, 4263,  4845,  4861,  39537,
+                                    50912, 62505, 22070, 20475, 98717, 44232, 66797,
+                                    15512, 73987, 6852,  16032, 23887, 2102,  49457};
     for (size_t i = 0; i < sizeof seeds / sizeof *seeds; i++)
         cr_expect_lt(run_case((job_kind)(seeds[i] % JOBS), false, seeds[i]), NEEDLESS_REFUSAL);
 }
