@@ -4,7 +4,8 @@
 #include <math.h>
 #include <string.h>
 
-/* Drawing every entry would take longer than the benchmark, so about this many columns repeat. */
+/* Drawing every entry would take longer than the benchmark, so the first columns are used again, in no
+ * order: a periodic band that is not dominant can have an exponentially large inverse. */
 enum { PERIOD = 4099 };
 
 static int64_t parts(const banded *a) {
@@ -50,6 +51,13 @@ static void gather_blocks(banded *a) {
     }
 }
 
+/* One of the first `period` columns, with the same place in its block as column j. */
+static int64_t earlier_column(int64_t j, int64_t m, int64_t period) {
+    uint64_t hash = (uint64_t)j * 0x9e3779b97f4a7c15;
+    hash = (hash ^ hash >> 32) * 0x9e3779b97f4a7c15;
+    return (int64_t)(hash >> 32) % (period / m) * m + j % m;
+}
+
 banded banded_draw(banded a) {
     const int64_t m = a.block_size, period = m ? PERIOD / m * m : PERIOD, rows = a.count * a.n;
     a.width = m ? 2 * m - 1 : a.width;
@@ -61,7 +69,8 @@ banded banded_draw(banded a) {
         if (j < period)
             draw_column(&a, j, a.ab + j * step);
         else
-            memcpy(a.ab + j * step, a.ab + (j - period) * step, (size_t)step * sizeof(double));
+            memcpy(a.ab + j * step, a.ab + earlier_column(j, m ? m : 1, period) * step,
+                   (size_t)step * sizeof(double));
     if (m)
         gather_blocks(&a);
     a.b = bench_normals(rows * parts(&a));
