@@ -78,9 +78,12 @@ static qsep_status factor_scaled(qsep_factor *factor, const qsep_matrix *matrix,
         qsep_status status = QSEP_NOT_POSITIVE_DEFINITE;
         if (factor->matrix->layout.hermitian)
             status = qs_factor_by(factor, factor->matrix, QSEP_SOLVE_CHOLESKY, error);
-        if (qsep_status_is_numerical(status) && qs_tries_lu(factor->matrix))
+        const bool dominant =
+            status != QSEP_OK && QS_BY_TYPE(matrix->type, qs_is_dominant_band)(factor->matrix);
+        if (qsep_status_is_numerical(status) && (dominant || qs_tries_lu(factor->matrix)))
             status = qs_factor_try(factor, QSEP_SOLVE_LU, error);
-        if (status == QSEP_OK && (wanted || factor->method->name == QSEP_SOLVE_LU))
+        const bool proven = dominant && !scaling.rows;
+        if (status == QSEP_OK && (wanted || (factor->method->name == QSEP_SOLVE_LU && !proven)))
             status = test_factors(factor, condition, error);
         if (!qsep_status_is_numerical(status))
             return status;

@@ -24,6 +24,10 @@ static inline bool qs_is_tiled(const qsep_matrix *matrix) {
     return matrix->banded && matrix->layout.lower_order + matrix->layout.block_size - 1 <= QS_WIDEST_TILED;
 }
 
+/* Whether a matrix is a band of a few scalar diagonals, dominant by rows or by columns. LU without exchanges
+ * is then stable, and its generators are a third of the size of tiles. */
+QS_DECLARE_BOTH(bool, qs_is_dominant_band, (const qsep_matrix *matrix));
+
 /* The elimination for a matrix with explicit entries, in a band that takes at most a few times the room of
  * its generators; NULL for any other. */
 qsep_status qs_band_elimination(const qsep_matrix *matrix, const qs_method **method, qsep_error *error);

@@ -97,6 +97,35 @@ const qs_method TYPED(qs_band_cholesky) = {.name = QSEP_SOLVE_CHOLESKY,
                                            .workspace = qs_no_workspace,
                                            .determinant = determinant_of};
 
+/* From this half-bandwidth on, tiles are as fast as generators. */
+enum { TILED_FROM = 5 };
+
+/* The sum of the parts bounds a modulus from above, as the magnitude does from below. */
+static double modulus_bound(scalar x) {
+    return fabs(real_part(x)) + fabs(imaginary_part(x));
+}
+
+static bool is_dominant_by_rows(qs_band a) {
+    for (int64_t i = 0; i < a.n; i++) {
+        double sum = 0;
+        for (int64_t j = qs_min(a.kl, i); j > 0; j--)
+            sum += modulus_bound(*band_address(a.q, i - j, j - 1, 0));
+        for (int64_t j = qs_min(a.ku, a.n - 1 - i); j > 0; j--)
+            sum += modulus_bound(*band_address(a.g, i, 0, j - 1));
+        if (magnitude(*band_address(a.d, i, 0, 0)) < sum)
+            return false;
+    }
+    return true;
+}
+
+bool TYPED(qs_is_dominant_band)(const qsep_matrix *matrix) {
+    if (!matrix->banded || !qs_has_scalar_entries(matrix))
+        return false;
+    const qs_band a = band_of_matrix(matrix);
+    return qs_max(a.kl, a.ku) < TILED_FROM &&
+           (is_dominant_by_rows(a) || is_dominant_by_rows(band_op(a, QSEP_TRANSPOSE)));
+}
+
 #if !QS_COMPLEX
 /* The factors of a full band take up to 3 times the room of its generators, and those of a ULV factorization
  * more. */

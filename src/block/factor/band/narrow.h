@@ -5,7 +5,7 @@
 #include "block/matrix/band_rows.h"
 
 /* Beyond this half-bandwidth, exchanges in the lanes of a register cost more than tiles save. */
-enum { QS_WIDEST_NARROW = 4 };
+enum { QS_WIDEST_NARROW = QS_COMPLEX ? 2 : 4 };
 
 static inline bool qs_is_narrow(const qs_band *a) {
     return a->m == 1 && a->kl <= QS_WIDEST_NARROW && a->ku <= QS_WIDEST_NARROW;

@@ -353,7 +353,7 @@ static qs_band_findings findings(const sweep *s, int64_t i) {
                               1};
 }
 
-/* The kernels have the widths 1, 2 and 4. */
+/* The kernels have the widths 1, 2 and the widest. */
 static int64_t width_of(const qs_band *a) {
     const int64_t w = qs_max(qs_max(a->kl, a->ku), 1);
     return w <= 2 ? w : QS_WIDEST_NARROW;
@@ -363,7 +363,7 @@ static __attribute__((noinline)) bool attempt_1(sweep *s, quad *starts) {
     return attempt(1, s, starts);
 }
 static __attribute__((noinline)) bool attempt_2(sweep *s, quad *starts) {
-    return attempt(2, s, starts);
+    return QS_WIDEST_NARROW > 2 && attempt(2, s, starts);
 }
 static __attribute__((noinline)) bool attempt_widest(sweep *s, quad *starts) {
     return attempt(QS_WIDEST_NARROW, s, starts);
@@ -381,7 +381,9 @@ void QS_KERNEL(TYPED(qs_narrow_solve))(int count, qs_narrow_system *systems, sca
     s.ratio = systems->a.hermitian ? INFINITY : QS_EXCHANGE_RATIO;
     s.rows = (quad *)work;
     s.pivot_rows = s.rows + stretch;
-    while (!(w == 1 ? attempt_1 : w == 2 ? attempt_2 : attempt_widest)(&s, s.pivot_rows + stretch))
+    while (!(w == 1                  ? attempt_1
+             : w == QS_WIDEST_NARROW ? attempt_widest
+                                     : attempt_2)(&s, s.pivot_rows + stretch))
         s.ratio = QS_EXCHANGE_RATIO;
     for (int i = 0; i < count; i++)
         systems[i].found = findings(&s, i);
