@@ -37,6 +37,7 @@ file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.c)
 add_executable(qsep_cli ${cli_sources})
 set_target_properties(qsep_cli PROPERTIES OUTPUT_NAME qsep)
 target_link_libraries(qsep_cli PRIVATE qsep_static qsep_flags m)
+include(cmake/Archives.cmake)
 
 if(QSEP_BUILD_PYTHON)
   add_subdirectory(python)
