@@ -56,12 +56,12 @@ QS_INLINE double real_quad_largest(real_quad x) {
     return qs_larger(qs_larger(x[0], x[1]), qs_larger(x[2], x[3]));
 }
 
-/* Bit i says whether lane i of the mask is set. */
+/* Bit i is the sign of lane i, and so says whether a comparison has set that lane. */
 QS_INLINE int quad_mask_bits(quad_mask mask) {
 #ifdef __AVX__
     return __builtin_ia32_movmskpd256((real_quad)mask);
 #else
-    return (int)((mask[0] & 1) | (mask[1] & 2) | (mask[2] & 4) | (mask[3] & 8));
+    return (mask[0] < 0) | (mask[1] < 0) << 1 | (mask[2] < 0) << 2 | (mask[3] < 0) << 3;
 #endif
 }
 

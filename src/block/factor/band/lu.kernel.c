@@ -84,10 +84,9 @@ QS_INLINE void finish_rows(const quad *top, int64_t count, quad *u) {
 
 /* A22 -= L21 U12 for `panels` row panels, whose tiles of L stay in registers. */
 QS_INLINE void update(int panels, quad *const *rows, int64_t count, const quad *u) {
-    quad l[2][QUAD], *rest[2];
+    quad l[2][QUAD], *rest[] = {rows[0] + QUAD, rows[panels - 1] + QUAD};
     QS_ALWAYS_UNROLL
     for (int i = 0; i < panels; i++) {
-        rest[i] = rows[i] + QUAD;
         QS_ALWAYS_UNROLL
         for (int k = 0; k < QUAD; k++)
             l[i][k] = rows[i][k];
@@ -164,6 +163,7 @@ void QS_KERNEL(TYPED(qs_tiles_lu))(const qs_band *a, qs_tiles *tiles) {
     const bool triangular = is_lower_triangular(a);
     front f;
     f.count = f.columns = 0;
+    f.rows[0] = tiles->window;
     tiles->lower.starts[0] = tiles->upper.starts[0] = 0;
     for (int64_t panel = 0, slot = 0; panel < tiles->panels; panel++) {
         const int64_t left = QUAD * panel;

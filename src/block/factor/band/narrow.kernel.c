@@ -377,7 +377,7 @@ int64_t QS_KERNEL(TYPED(qs_narrow_workspace))(const qs_band *a) {
 void QS_KERNEL(TYPED(qs_narrow_solve))(int count, qs_narrow_system *systems, scalar *work) {
     const int64_t w = width_of(&systems->a), stretch = STRETCH * pivot_length(w);
     sweep s;
-    lanes_start(w, count, systems, systems->a.n <= 2 * STRETCH, &s.lanes);
+    lanes_start(w, count, systems, systems->a.n <= 2 * (int64_t)STRETCH, &s.lanes);
     s.ratio = systems->a.hermitian ? INFINITY : QS_EXCHANGE_RATIO;
     s.rows = (quad *)work;
     s.pivot_rows = s.rows + stretch;

@@ -72,7 +72,8 @@ QS_INLINE void stage_strand(int count, const strand *top, const strand *bottom, 
     int64_t i = (top_row - top->first) * down_step, j = (bottom_row - bottom->first) * up_step;
 #pragma GCC unroll 4
     for (int64_t t = 0; t < steps; t++, to += apart, i += down_step, j -= up_step)
-        *to = quad_scale_imaginary(count == 1 ? quad_alternate(down[0][i], up[0][j]) : quad_of(down[0][i], up[0][j], down[1][i], up[1][j]),
+        *to = quad_scale_imaginary(count == 1 ? quad_alternate(down[0][i], up[0][j])
+                                              : quad_of(down[0][i], up[0][j], down[1][i], up[1][j]),
                                    imaginary);
 }
 

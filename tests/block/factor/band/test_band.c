@@ -44,7 +44,9 @@ static void check_matrix(qsep_matrix *matrix, const qs_method *method, int64_t c
     double log_abs, expected;
     dense_logdet(n, dense, &expected_sign, &expected);
     assert_ok(qsep_factor_logdet_z(factor, &sign, &log_abs, &error));
-    assert_at_most(cabs(sign - expected_sign) + fabs(log_abs - expected), 1e-9);
+    const double condition = dense_norm('I', n, n, dense) * dense_norm('I', n, n, dense_inverse(n, dense));
+    assert_at_most(cabs(sign - expected_sign) + fabs(log_abs - expected),
+                   8 * QS_ROUNDOFF * (condition + (double)n + fabs(expected)));
     qsep_factor_free(factor);
     qsep_matrix_free(matrix);
     scratch_release();
@@ -87,7 +89,7 @@ Test(band_factors, on_both_sides_of_the_crossover_to_lapack) {
 
 Test(band_factors, cholesky_names_the_block_that_fails) {
     for (int64_t bad = 0; bad < 6; bad++) {
-        double *lower = scratch(6 * 25, sizeof *lower), *diagonal = scratch(6 * 25, sizeof *diagonal);
+        double lower[6 * 25] = {0}, diagonal[6 * 25] = {0};
         for (int64_t i = 0; i < 30; i++) {
             diagonal[i * 5 + i % 5] = i == 5 * bad + 3 ? -1 : 4;
             lower[i * 5 + i % 5] = 1;
