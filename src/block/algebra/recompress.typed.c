@@ -118,6 +118,19 @@ static qsep_status in_own_units(const qsep_matrix *matrix, qsep_matrix **result,
     return status;
 }
 
+/* States that cancel at every cut, as those of A - A do, leave only rounding errors, whose sizes are no
+ * units. This gives the diagonal blocks of such a matrix, and NULL for any other. */
+static qsep_status drop_if_cancelled(const qsep_matrix *matrix, qsep_matrix **result, qsep_error *error) {
+    if (!(qs_working(matrix)->magnitude < QS_RANK_NOISE * qs_working(matrix)->largest_entry))
+        return QSEP_OK;
+    QS_TRY(in_given_units(matrix, DBL_MIN, result, error));
+    if (*result && (*result)->layout.lower_order + (*result)->layout.upper_order > 0) {
+        qsep_matrix_free(*result);
+        *result = NULL;
+    }
+    return QSEP_OK;
+}
+
 qsep_status TYPED(qs_recompress)(const qsep_matrix *matrix, double tolerance, qsep_matrix **result,
                                  qsep_error *error) {
     qs_scaling scaling = {0};
@@ -126,8 +139,11 @@ qsep_status TYPED(qs_recompress)(const qsep_matrix *matrix, double tolerance, qs
     qs_scaling_free(&scaling);
     QS_TRY(status);
     *result = NULL;
-    QS_TRY(mixed_units ? in_own_units(matrix, result, error)
-                       : in_given_units(matrix, tolerance, result, error));
+    if (mixed_units)
+        QS_TRY(drop_if_cancelled(matrix, result, error));
+    if (!*result)
+        QS_TRY(mixed_units ? in_own_units(matrix, result, error)
+                           : in_given_units(matrix, tolerance, result, error));
     /* With nothing to gain, compact transitions are worth keeping. */
     return *result ? QSEP_OK : TYPED(qs_copy_matrix)(matrix, QSEP_NO_TRANSPOSE, 0, result, error);
 }

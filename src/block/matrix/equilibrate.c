@@ -64,13 +64,26 @@ static int32_t reciprocal_exponent(double norm) {
     return isfinite(norm) ? clamped(-ilogb(norm)) : -QS_SCALING_RANGE;
 }
 
-/* Scales the rows of op(A) for the columns as they are. A row of zeros stays as it is. */
+/* A row of zeros takes the units of the row before it, or of the first that has any. In units unlike all
+ * others, the rounding errors that it picks up in the scaled matrix could come back larger than A. */
+static void fill_empty_rows(const sweeper *s, int32_t *exponents) {
+    int64_t source = 0;
+    while (source < s->n && s->norms[source] == 0)
+        source++;
+    for (int64_t i = 0; i < s->n && source < s->n; i++) {
+        source = s->norms[i] != 0 ? i : source;
+        exponents[i] = exponents[source];
+    }
+}
+
+/* Scales the rows of op(A) for the columns as they are. */
 static void sweep(const sweeper *s, qsep_op op, qs_scaling scaling) {
     const qs_scaling seen = qs_scaling_op(scaling, op);
     measure(s, op, seen.columns);
     for (int64_t i = 0; i < s->n; i++)
         if (s->norms[i] != 0)
             seen.rows[i] = reciprocal_exponent(s->norms[i]);
+    fill_empty_rows(s, seen.rows);
 }
 
 static void sweep_symmetrically(const sweeper *s, int32_t *exponents) {
@@ -83,6 +96,7 @@ static void sweep_symmetrically(const sweeper *s, int32_t *exponents) {
             largest = (int)qs_max(largest, qs_max(step, -step));
         }
     }
+    fill_empty_rows(s, exponents);
 }
 
 static int64_t determinant_exponent(int64_t n, qs_scaling scaling) {

@@ -20,6 +20,10 @@
  * of a scaling as they take out, so a wider one is fitted. */
 enum { SPARE_BITS = 40 };
 
+/* A result this far below the terms is the rounding noise of doubled precision, as for A - A. It would pass
+ * for a tiny matrix, whereas the states as they are show recompression that nothing is left. */
+#define NOTHING_LEFT 0x1p-80
+
 typedef struct {
     double term, sum;
 } crossing;
@@ -58,8 +62,9 @@ static void measure_triangle(const qsep_matrix *matrix, qsep_op op, scalar *work
     }
 }
 
-static qsep_status find_cancellation(const qsep_matrix *matrix, bool *cancels, qsep_error *error) {
-    *cancels = false;
+/* Gives the largest term if the terms cancel, and else 0. */
+static qsep_status find_cancellation(const qsep_matrix *matrix, double *term, qsep_error *error) {
+    *term = 0;
     if (!qs_may_cancel(matrix, BOUND_EXCESS))
         return QSEP_OK;
     int64_t length = 3 * qs_widest(matrix);
@@ -72,7 +77,7 @@ static qsep_status find_cancellation(const qsep_matrix *matrix, bool *cancels, q
     for (qsep_op op = QSEP_NO_TRANSPOSE; op <= qs_last_side(matrix); op++)
         measure_triangle(matrix, op, work, &largest);
     qs_free(work);
-    *cancels = largest.term > TERM_EXCESS * largest.sum;
+    *term = largest.term > TERM_EXCESS * largest.sum ? largest.term : 0;
     return QSEP_OK;
 }
 
@@ -90,15 +95,15 @@ static qsep_status mend(const qsep_matrix *matrix, qsep_matrix **mended, qsep_er
     qs_scaling scaling;
     qsep_matrix *scaled = NULL, *made = NULL;
     int exponent = 0;
-    bool cancels = true;
+    double term = INFINITY;
     qsep_status status = choose_scaling(matrix, &scaling, error);
     if (status == QSEP_OK)
         status = qs_matrix_rescale(matrix, scaling, &scaled, &exponent, error);
     if (status == QSEP_OK && scaling.rows)
-        status = find_cancellation(scaled, &cancels, error);
-    if (status == QSEP_OK && cancels)
+        status = find_cancellation(scaled, &term, error);
+    if (status == QSEP_OK && term > 0)
         status = TYPED(qs_normalised_copy)(scaled, &made, error);
-    if (status == QSEP_OK && cancels)
+    if (status == QSEP_OK && term > 0)
         status = qs_matrix_unscale(made, scaling, -1, exponent, mended, error);
     qsep_matrix_free(made);
     qsep_matrix_free(scaled);
@@ -108,11 +113,16 @@ static qsep_status mend(const qsep_matrix *matrix, qsep_matrix **mended, qsep_er
 
 qsep_status TYPED(qs_normalise_result)(qsep_matrix **matrix, qsep_error *error) {
     qsep_matrix *mended = NULL;
-    bool cancels;
+    double term;
     const qs_fpmode mode = qs_fpmode_flush();
-    qsep_status status = find_cancellation(qs_working(*matrix), &cancels, error);
-    if (status == QSEP_OK && cancels)
+    qsep_status status = find_cancellation(qs_working(*matrix), &term, error);
+    if (status == QSEP_OK && term > 0)
         status = mend(*matrix, &mended, error);
+    if (mended &&
+        ldexp(qs_working(mended)->magnitude, mended->exponent - (*matrix)->exponent) < NOTHING_LEFT * term) {
+        qsep_matrix_free(mended);
+        mended = NULL;
+    }
     qs_fpmode_set(mode);
     if (status != QSEP_OK || mended) {
         qsep_matrix_free(*matrix);

@@ -99,6 +99,18 @@ Test(recompress, chains_do_not_grow) {
     qsep_matrix_free(a);
 }
 
+Test(recompress, nothing_is_left_of_a_matrix_less_itself) {
+    for (int trial = 0; trial < 12; trial++) {
+        qsep_matrix *a = random_matrix((qsep_type)(trial % 2), uniform_layout(100, 1 + trial / 8, 2, 3), 0),
+                    *negative;
+        assert_ok(qsep_matrix_scale(a, -1, &negative, &error));
+        qsep_matrix *total = compressed_sum(negative, a);
+        cr_assert(layout_of(total).lower_order == 0 && layout_of(total).upper_order == 0, "trial %d", trial);
+        qsep_matrix_free(total);
+        qsep_matrix_free(a);
+    }
+}
+
 /* Nothing decays, so rounding errors have the whole length in which to pass for a further state. */
 Test(recompress, long_matrix_of_low_rank) {
     enum { N = 20000 };
