@@ -4,6 +4,7 @@
 #include "block/eigen/refine.h"
 #include "block/matrix/norm.h"
 #include "block/matrix/similarity.h"
+#include "zeros/iterates.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -11,6 +12,9 @@
 /* An error above this multiple of the balanced norm is worth a run under the other similarity. The estimates
  * for well-scaled random matrices stay below it. */
 #define SECOND_RUN_ERROR 0x1p-32
+
+/* A value of the run that loses is taken if it gains this factor, a digit. */
+enum { SHARPER = 16 };
 
 typedef struct {
     qsep_complex *values;
@@ -111,6 +115,36 @@ static double worst_error(const run *r) {
     return worst;
 }
 
+/* The value of a run that is nearest to z, or -1 in a tie. */
+static int64_t nearest(const run *r, qsep_complex z) {
+    int64_t found = -1;
+    double least = INFINITY;
+    for (int64_t i = 0; i < r->job.zeros.count; i++) {
+        const double distance = qs_extent(r->job.zeros.values[i] - z);
+        found = distance < least ? i : distance == least ? -1 : found;
+        least = distance < least ? distance : least;
+    }
+    return found;
+}
+
+/* One similarity can suit some eigenvalues, and the other the rest. A value of `kept` gives way to one of
+ * `other` with a smaller error if each is the other's nearest, and they agree. */
+static void adopt_sharper(const run *kept, const run *other) {
+    const qs_zeros ours = kept->job.zeros, theirs = other->job.zeros;
+    const int shift = other->exponent - kept->exponent;
+    for (int64_t j = 0; j < theirs.count; j++) {
+        const qsep_complex z = scaled(theirs.values[j], shift);
+        const double error = ldexp(theirs.errors[j], shift);
+        const int64_t i = nearest(kept, z);
+        if (i >= 0 && error < ours.errors[i] / SHARPER &&
+            cabs(ours.values[i] - z) <= ours.errors[i] + error &&
+            nearest(other, scaled(ours.values[i], -shift)) == j) {
+            ours.values[i] = z;
+            ours.errors[i] = error;
+        }
+    }
+}
+
 /* Runs `fresh` under another similarity, and puts its results in `best` if their errors are smaller. */
 static qsep_status run_again(const qsep_matrix *matrix, qs_scaling similarity, qs_eig_job fresh, run *best,
                              qsep_error *error) {
@@ -130,8 +164,11 @@ static qsep_status run_again(const qsep_matrix *matrix, qs_scaling similarity, q
     }
     const qsep_status status = run_under(matrix, similarity, &again, error);
     best->job.report.sweeps += again.job.report.sweeps;
-    if (status == QSEP_OK &&
-        ldexp(worst_error(&again), again.exponent - best->exponent) < worst_error(best)) {
+    const bool better =
+        status == QSEP_OK && ldexp(worst_error(&again), again.exponent - best->exponent) < worst_error(best);
+    if (status == QSEP_OK && fresh.report.method == QSEP_EIG_DENSE)
+        adopt_sharper(better ? &again : best, better ? best : &again);
+    if (better) {
         memcpy(zeros.values, values, n * sizeof *values);
         memcpy(zeros.errors, errors, n * sizeof *errors);
         memcpy(zeros.states, again.job.zeros.states, n);

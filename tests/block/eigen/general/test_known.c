@@ -46,6 +46,20 @@ Test(known, strongly_non_normal_toeplitz) {
     qsep_matrix_free(matrix);
 }
 
+/* A fit suits the cluster on the right, and costs the eigenvalues on the left six digits. */
+Test(known, dense_values_come_from_the_similarity_that_suits_them) {
+    enum { N = 41 };
+    const double d[] = {-0.037}, p[] = {1.894}, a[] = {0.776}, one[] = {1}, g[] = {0.205}, b[] = {-0.321};
+    qsep_layout layout = uniform_layout(N, 1, 1, 1);
+    layout.constant = 127;
+    qsep_matrix *matrix;
+    assert_ok(qsep_matrix_from_generators_d(&layout, &(qsep_generators_d){d, p, a, one, g, b, one}, QSEP_COPY,
+                                            &matrix, &error));
+    const spectrum s = spectrum_of(matrix, QSEP_EIG_DENSE);
+    assert_matches_lapack(matrix, &s);
+    qsep_matrix_free(matrix);
+}
+
 Test(known, triangular_jordan_blocks_are_exact) {
     check_toeplitz(64, 0, 3, 1, 1e-12);
     check_toeplitz(65, 1, -2, 0, 1e-12);
@@ -72,13 +86,27 @@ static qsep_complex *hidden_jordan(int64_t n, int64_t block, qsep_complex *exact
     return a;
 }
 
+/* Compression would round the entries, and move the eigenvalues of a Jordan block by a root of that. */
+static qsep_matrix *kept_exactly(qsep_type type, int64_t n, const qsep_complex *a) {
+    int64_t *rows = scratch(n * n, sizeof *rows), *columns = scratch(n * n, sizeof *columns);
+    for (int64_t e = 0; e < n * n; e++) {
+        rows[e] = e % n;
+        columns[e] = e / n;
+    }
+    qsep_matrix *matrix;
+    assert_ok(type == QSEP_REAL ? qsep_matrix_from_triplets_d(n, n * n, rows, columns, real_parts(n * n, a),
+                                                              &matrix, &error)
+                                : qsep_matrix_from_triplets_z(n, n * n, rows, columns, a, &matrix, &error));
+    return matrix;
+}
+
 Test(known, estimates_admit_the_error_of_a_hidden_jordan_block) {
     enum { N = 14 };
     for (int64_t trial = 0; trial < 28; trial++) {
         const int64_t block = 2 + trial % 7;
         qsep_complex exact[N];
         qsep_matrix *matrix =
-            compressed(trial % 2 ? QSEP_REAL : QSEP_COMPLEX, N, hidden_jordan(N, block, exact));
+            kept_exactly(trial % 2 ? QSEP_REAL : QSEP_COMPLEX, N, hidden_jordan(N, block, exact));
         const spectrum dense = spectrum_of(matrix, QSEP_EIG_DENSE);
         assert_within_errors(&dense, exact, NULL);
         check_known(matrix, exact, 1000 * pow(1e-14, 1 / (double)block));
