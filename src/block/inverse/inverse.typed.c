@@ -235,9 +235,10 @@ static qsep_status whole_inverse(const qsep_matrix *matrix, inverse_job *job, qs
 static qsep_status check_entries(const qsep_matrix *inverse, qsep_error *error) {
     const qsep_matrix *working = qs_working(inverse);
     const int64_t n = inverse->size;
-    scalar *v = qs_alloc(2 * n + qs_sweep_workspace(working), sizeof *v), *x = v + n;
+    scalar *v = qs_alloc(2 * n + qs_sweep_workspace(working), sizeof *v);
     if (!v)
         return qs_no_memory(error);
+    scalar *x = v + n;
     vector_noise(n, v);
     const qs_fpmode mode = qs_fpmode_flush();
     int64_t at = 0;
