@@ -2,7 +2,10 @@
 #include "cli.h"
 
 #include <math.h>
+#include <signal.h>
 #include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
 
 static const char REPLACEMENT[] = "\xef\xbf\xbd";
 
@@ -76,37 +79,77 @@ int cli_output_open(cli_output *output) {
     return output->stream ? CLI_OK : cli_error(CLI_BAD_INPUT, "out of memory");
 }
 
-int cli_output_commit(cli_output *output, const char *path) {
-    const bool failed = ferror(output->stream);
-    qsep_error error;
-    const int code = fclose(output->stream) != 0 || failed
-                         ? cli_error(CLI_BAD_INPUT, "out of memory")
-                         : cli_status(qsep_text_write(output->text, output->size, path, &error), &error);
-    free(output->text);
-    *output = (cli_output){0};
-    return code;
+/* While a file is replaced, a signal that would end the process is only noted. It cancels the draft, or waits
+ * for a copy that has begun, and is then raised again. */
+static const int ENDING[] = {SIGHUP, SIGINT, SIGTERM};
+enum { ENDINGS = sizeof ENDING / sizeof *ENDING };
+static volatile sig_atomic_t deferred;
+
+static void note_signal(int number) {
+    deferred = number;
 }
 
-static qsep_write_options begin_writing(qsep_format format) {
+static void replace_handlers(void (*from)(int), void (*to)(int)) {
+    for (int i = 0; i < ENDINGS; i++) {
+        struct sigaction action;
+        if (sigaction(ENDING[i], NULL, &action) == 0 && action.sa_handler == from)
+            sigaction(ENDING[i], &(struct sigaction){.sa_handler = to, .sa_flags = SA_RESTART}, NULL);
+    }
+}
+
+/* A stream has nothing to tidy, and may block for ever. */
+static void defer_signals(const char *path) {
+    struct stat facts;
+    if (strcmp(path, "-") != 0 && (stat(path, &facts) != 0 || S_ISREG(facts.st_mode)))
+        replace_handlers(SIG_DFL, note_signal);
+}
+
+static void deliver_signals(void) {
+    replace_handlers(note_signal, SIG_DFL);
+    if (deferred)
+        raise(deferred);
+}
+
+int cli_output_commit(cli_output *output, const char *path) {
+    const bool failed = ferror(output->stream);
+    qsep_error error = {.message = "out of memory"};
+    qsep_status status = QSEP_NO_MEMORY;
+    if (fclose(output->stream) == 0 && !failed) {
+        defer_signals(path);
+        status = qsep_text_write(output->text, output->size, path, &error);
+        deliver_signals();
+    }
+    free(output->text);
+    *output = (cli_output){0};
+    return cli_status(status, &error);
+}
+
+static int writing_progress(double fraction, void *context) {
+    return cli_progress(fraction, context) || deferred;
+}
+
+static qsep_write_options begin_writing(const char *path, qsep_format format) {
+    defer_signals(path);
     cli_progress_begin("writing");
-    return (qsep_write_options){sizeof(qsep_write_options), format, cli_progress, NULL};
+    return (qsep_write_options){sizeof(qsep_write_options), format, writing_progress, NULL};
 }
 
 static int end_writing(qsep_status status, const qsep_error *error) {
     cli_progress_end();
+    deliver_signals();
     return cli_status(status, error);
 }
 
 int cli_write_matrix(const qsep_matrix *matrix, const char *path, qsep_format format) {
     qsep_error error;
-    const qsep_write_options options = begin_writing(format);
+    const qsep_write_options options = begin_writing(path, format);
     return end_writing(qsep_matrix_write(matrix, path, &options, &error), &error);
 }
 
 int cli_write_array(qsep_type type, int64_t rows, int64_t columns, const void *values, const char *path,
                     qsep_format format) {
     qsep_error error;
-    const qsep_write_options options = begin_writing(format);
+    const qsep_write_options options = begin_writing(path, format);
     return end_writing(type == QSEP_REAL
                            ? qsep_array_write_d(rows, columns, values, rows, path, &options, &error)
                            : qsep_array_write_z(rows, columns, values, rows, path, &options, &error),

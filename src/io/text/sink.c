@@ -1,70 +1,19 @@
-/* A file is written beside its target under another name, flushed to the disk, and then renamed. */
 #include "io/text/sink.h"
 
 #include <errno.h>
-#include <fcntl.h>
-#include <stdio.h>
+#include <poll.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 enum {
-    BUFFER = 1 << 17,   /* bytes between two writes: enough to hide the cost of a system call */
-    PIECE = 1 << 12,    /* the most that is put at once */
-    MAX_LINKS = 40,     /* symbolic links in a row, as in Linux */
-    MAX_ATTEMPTS = 1000 /* at a temporary name that is free */
+    BUFFER = 1 << 17,       /* bytes between two writes: enough to hide the cost of a system call */
+    PIECE = 1 << 12,        /* the most that is put at once */
+    WAIT_MILLISECONDS = 100 /* between two reports of progress while a pipe is full */
 };
 
 static void note_failure(qs_sink *sink) {
     if (sink->status == QSEP_OK)
         sink->status = qs_system_failure("write", sink->name, sink->error);
-}
-
-static int folder_length(const char *path) {
-    const char *slash = strrchr(path, '/');
-    return slash ? (int)(slash - path) + 1 : 0;
-}
-
-/* Renaming onto a symbolic link would replace the link, not the file that it names. */
-static bool follow_links(const char *path, char *target) {
-    char link[QS_PATH_ROOM];
-    size_t kept = 0;
-    for (int i = 0; i < MAX_LINKS && kept + strlen(path) < QS_PATH_ROOM; i++) {
-        memcpy(target + kept, path, strlen(path) + 1);
-        const ssize_t length = readlink(target, link, sizeof link - 1);
-        if (length < 0)
-            return true;
-        link[length] = '\0';
-        kept = link[0] == '/' ? 0 : (size_t)folder_length(target);
-        path = link;
-    }
-    errno = path == link ? ELOOP : ENAMETOOLONG;
-    return false;
-}
-
-static bool names_open_file(const char *path) {
-    return qs_match(path, "/dev/std") || qs_match(path, "/dev/fd/") || qs_match(path, "/proc/self/fd/");
-}
-
-static int open_file(qs_sink *sink, const char *path) {
-    struct stat old;
-    const bool exists = stat(path, &old) == 0;
-    if (exists && (!S_ISREG(old.st_mode) || names_open_file(path)))
-        return open(path, O_WRONLY | O_APPEND | O_CLOEXEC);
-    if ((exists && access(path, W_OK) != 0) || !follow_links(path, sink->target))
-        return -1;
-    int file = -1;
-    errno = EEXIST;
-    for (int attempt = 0; attempt < MAX_ATTEMPTS && file < 0 && errno == EEXIST; attempt++) {
-        snprintf(sink->temporary, sizeof sink->temporary, "%.*s.qsep-%ld-%d.part",
-                 folder_length(sink->target), sink->target, (long)getpid(), attempt);
-        file = open(sink->temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, exists ? 0600 : 0666);
-    }
-    if (file < 0)
-        sink->temporary[0] = '\0';
-    else if (exists)
-        fchmod(file, old.st_mode & 0777); /* some file systems have no modes */
-    return file;
 }
 
 void qs_sink_open(qs_sink *sink, const char *path, qs_progress progress, qsep_error *error) {
@@ -74,16 +23,11 @@ void qs_sink_open(qs_sink *sink, const char *path, qs_progress progress, qsep_er
         sink->status = qs_progress_report(progress, 0, error);
     if (!path || sink->status != QSEP_OK)
         return;
-    if (strcmp(path, "-") == 0) {
+    if (strcmp(path, "-") == 0)
         sink->name = "standard output";
-        sink->file = STDOUT_FILENO;
-        fflush(stdout);
-        return;
-    }
-    sink->file = open_file(sink, path);
-    sink->owns_file = sink->file >= 0;
+    sink->is_open = qs_target_open(&sink->target, path);
     const size_t length = strlen(path);
-    if (!sink->owns_file) {
+    if (!sink->is_open) {
         note_failure(sink);
     } else if (length > 3 && qs_match(path + length - 3, ".gz")) {
         sink->stream = qs_zlib_stream();
@@ -95,13 +39,28 @@ void qs_sink_open(qs_sink *sink, const char *path, qs_progress progress, qsep_er
     }
 }
 
+/* A full pipe must not keep the callback from cancelling. A signal ends a wait here, and cuts short a write
+ * that has begun. */
+static void wait_for_room(qs_sink *sink) {
+    struct pollfd stream = {.fd = sink->target.file, .events = POLLOUT};
+    while (sink->status == QSEP_OK) {
+        const int ready = poll(&stream, 1, WAIT_MILLISECONDS);
+        if (ready > 0 || (ready < 0 && errno != EINTR))
+            return;
+        sink->status = qs_progress_report(sink->progress, sink->fraction, sink->error);
+    }
+}
+
 static void write_all(qs_sink *sink, const char *bytes, size_t size) {
-    while (size > 0 && sink->status == QSEP_OK) {
-        const ssize_t written = write(sink->file, bytes, size);
+    while (size > 0) {
+        wait_for_room(sink);
+        if (sink->status != QSEP_OK)
+            return;
+        const ssize_t written = write(sink->target.file, bytes, size);
         if (written > 0) {
             bytes += written;
             size -= (size_t)written;
-        } else if (written == 0 || errno != EINTR) {
+        } else if (written == 0 || (errno != EINTR && errno != EAGAIN)) {
             note_failure(sink);
         }
     }
@@ -120,7 +79,9 @@ static void write_compressed(qs_sink *sink, bool last) {
 }
 
 static void flush(qs_sink *sink, bool last) {
-    sink->status = qs_progress_report(sink->progress, last ? 1 : sink->fraction, sink->error);
+    if (last)
+        sink->fraction = 1;
+    sink->status = qs_progress_report(sink->progress, sink->fraction, sink->error);
     if (!sink->name) {
         sink->next_flush = sink->bytes.size + BUFFER;
         return;
@@ -141,18 +102,6 @@ static char *room(qs_sink *sink) {
     return sink->status == QSEP_OK ? sink->bytes.data + sink->bytes.size : NULL;
 }
 
-static void close_file(qs_sink *sink) {
-    const bool replaces = sink->temporary[0];
-    if (replaces && sink->status == QSEP_OK && fsync(sink->file) != 0 && errno != EINVAL)
-        note_failure(sink);
-    if (close(sink->file) != 0)
-        note_failure(sink);
-    if (replaces && sink->status == QSEP_OK && rename(sink->temporary, sink->target) != 0)
-        note_failure(sink);
-    if (replaces && sink->status != QSEP_OK)
-        unlink(sink->temporary);
-}
-
 qsep_status qs_sink_close(qs_sink *sink, qsep_status status) {
     if (status != QSEP_OK)
         sink->status = status;
@@ -163,8 +112,10 @@ qsep_status qs_sink_close(qs_sink *sink, qsep_status status) {
     }
     if (sink->compressed)
         deflateEnd(&sink->stream);
-    if (sink->owns_file)
-        close_file(sink);
+    if (sink->is_open && sink->status != QSEP_OK)
+        qs_target_abandon(&sink->target);
+    else if (sink->is_open && !qs_target_commit(&sink->target))
+        note_failure(sink);
     if (sink->name || sink->status != QSEP_OK) {
         qs_free(sink->bytes.data);
         sink->bytes = (qs_bytes){0};

@@ -5,9 +5,8 @@
 
 #include "core/progress.h"
 #include "io/text/gzip.h"
+#include "io/text/target.h"
 #include "io/text/text.h"
-
-enum { QS_PATH_ROOM = 4096 };
 
 typedef struct {
     qs_bytes bytes; /* what is not yet written; in memory, everything */
@@ -17,10 +16,9 @@ typedef struct {
     double fraction; /* set by the writer, and reported whenever the buffer fills */
     int64_t next_flush;
     const char *name; /* NULL in memory */
-    int file;
-    bool owns_file, compressed;
+    bool is_open, compressed;
     z_stream stream;
-    char target[QS_PATH_ROOM], temporary[QS_PATH_ROOM + 64]; /* "" when the file is written in place */
+    qs_target target;
 } qs_sink;
 
 /* A NULL path is memory. Close the sink whatever happens. */
