@@ -1,6 +1,9 @@
 # Warnings and sanitizers, shared by the library, the command, the tests and the benchmarks.
 add_library(qsep_flags INTERFACE)
-target_compile_definitions(qsep_flags INTERFACE _DEFAULT_SOURCE _POSIX_C_SOURCE=200809L)
+target_compile_definitions(qsep_flags INTERFACE _DEFAULT_SOURCE _POSIX_C_SOURCE=200809L
+                           $<$<PLATFORM_ID:Darwin>:_DARWIN_C_SOURCE>)
+# An inherited _GNU_SOURCE would swap POSIX's strerror_r for one that leaves its buffer empty.
+target_compile_options(qsep_flags INTERFACE -U_GNU_SOURCE)
 target_compile_options(qsep_flags INTERFACE
   $<$<COMPILE_LANGUAGE:C>:-Wall -Wextra -Wshadow -Wvla -Wstrict-prototypes -Wno-psabi>)
 # clang warns of each `omp simd` loop that it leaves scalar, as it must under a sanitizer.

@@ -6,8 +6,12 @@ if(QSEP_URL)
   include(FetchContent)
   FetchContent_Declare(qsep GIT_REPOSITORY ${QSEP_URL} GIT_TAG ${QSEP_TAG})
   FetchContent_MakeAvailable(qsep)
+  # As if this project defined it for all; the other sources of qsep can then come from a compiler's cache.
+  target_compile_definitions(qsep_plain PRIVATE _GNU_SOURCE)
 else()
   find_package(qsep 0.1 REQUIRED)
+  add_executable(all_static consumer.c)
+  target_link_libraries(all_static PRIVATE qsep::qsep_static -static)
 endif()
 
 configure_file(consumer.c consumer.cpp COPYONLY)

@@ -1,6 +1,7 @@
 /* A user's program, in both C and C++. Its calls need all of the library's dependencies. */
 #include <qsep/qsep.h>
 
+#include <errno.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -22,6 +23,11 @@ int main(void) {
     qsep_matrix_free(matrix);
     if (failed) {
         fprintf(stderr, "%s\n", error.message);
+        return 1;
+    }
+    if (qsep_matrix_read("absent.mtx", NULL, &matrix, &error) != QSEP_IO_ERROR ||
+        !strstr(error.message, strerror(ENOENT))) {
+        fprintf(stderr, "the cause is missing from '%s'\n", error.message);
         return 1;
     }
     memcpy(parts, values, sizeof parts);
