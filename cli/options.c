@@ -80,6 +80,9 @@ static void set_value(const cli_command *command, const cli_option *option, cons
     } else if (option->integer) {
         if (!cli_whole_number(value, option->integer))
             bad_usage(command, "--%s takes a whole number from 0 to 2^53, not '%s'", option->name, value);
+        /* The BLAS's threads would come on top of those asked for, and their number changes the last bits. */
+        if (strcmp(option->name, "threads") == 0 && *option->integer > 0)
+            qsep_blas_threads(1);
     } else if (!read_number(value, option->number)) {
         bad_usage(command, "--%s takes a number, not '%s'", option->name, value);
     }

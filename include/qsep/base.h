@@ -53,4 +53,12 @@ QSEP_API const char *qsep_version(void);
  * or the one that the environment variable QSEP_KERNELS names, if the processor runs that. */
 QSEP_API const char *qsep_kernel_set(void);
 
+/* Sets the number of threads of the BLAS and LAPACK for the whole process, and returns the number before. A
+ * count of 0 changes nothing. With another library than OpenBLAS it does nothing and returns 0.
+ *
+ * These threads take large blocks and the dense methods. An option `threads` does not count them, and their
+ * number can change the last bits of a result. With one of them, a call works on at most `threads` threads,
+ * and gives the same bits for any number. */
+QSEP_API int qsep_blas_threads(int count);
+
 #endif

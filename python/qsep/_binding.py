@@ -1,8 +1,11 @@
 """The conventions of the C interface: statuses, handles, structs, enumerations and progress."""
 
+import contextlib
 import functools
+import os
 import threading
-from collections.abc import Callable
+import weakref
+from collections.abc import Callable, Iterator
 from types import SimpleNamespace
 from typing import Any, TypeAlias
 
@@ -50,10 +53,47 @@ def exception(status: int, detail: CData) -> Exception:
     return error
 
 
+class _SerialBlas:
+    """Keeps the BLAS on one thread, which holds for the whole process, while any call needs that."""
+
+    def __init__(self) -> None:
+        self.asking: set[int] = set()  # the ids of the living options that name a number of threads
+        self._calls = self._before = 0
+        self._lock = threading.RLock()
+        os.register_at_fork(after_in_child=self._forget_calls)
+
+    def _forget_calls(self) -> None:
+        self._lock = threading.RLock()
+        if self._calls:
+            self._calls = 0
+            lib.qsep_blas_threads(self._before)
+
+    @contextlib.contextmanager
+    def held(self) -> Iterator[None]:
+        with self._lock:
+            if not self._calls:
+                self._before = lib.qsep_blas_threads(1)
+            self._calls += 1
+        try:
+            yield
+        finally:
+            with self._lock:
+                if self._calls == 1:
+                    lib.qsep_blas_threads(self._before)
+                self._calls = max(self._calls - 1, 0)
+
+
+_serial_blas = _SerialBlas()
+
+
 def call(function: CData, *arguments: object) -> None:
     """Calls a function whose last parameter is a qsep_error, without the GIL, and raises its failure."""
     detail = ffi.new(ERROR)
-    status = function(*arguments, detail)
+    if _serial_blas.asking and not _serial_blas.asking.isdisjoint(map(id, arguments)):
+        with _serial_blas.held():
+            status = function(*arguments, detail)
+    else:
+        status = function(*arguments, detail)
     if "raised" in _thread.__dict__:
         raise _thread.__dict__.pop("raised")
     if status:
@@ -152,12 +192,19 @@ ffi.def_extern("python_progress", error=1, onerror=_keep_raised)(_forward)
 
 
 def watched(name: str, progress: Progress | None, **fields: object) -> CData:
-    """An options struct whose call tells `progress`, and is cancelled by Ctrl-C or if `progress` raises."""
+    """An options struct whose call tells `progress`, and is cancelled by Ctrl-C or if `progress` raises.
+
+    With a number of `threads`, the call keeps the BLAS from adding its own.
+    """
     context = ffi.NULL if progress is None else ffi.new_handle(progress)
     interval = _SIGNAL_SECONDS if progress is None else 0
     watch = ffi.new("watch *", {"callback": lib.python_progress, "context": context, "interval": interval})
     options = struct(name, progress=_WATCH_PROGRESS, progress_context=watch, **fields)
-    return holding(options, watch, context)
+    options = holding(options, watch, context)
+    if fields.get("threads"):
+        _serial_blas.asking.add(id(options))
+        weakref.finalize(options, _serial_blas.asking.discard, id(options))
+    return options
 
 
 def holding(data: CData, *owners: object) -> CData:

@@ -1,6 +1,7 @@
 """The block quasiseparable matrix and its arithmetic."""
 
 import numbers
+import operator
 from typing import Any, overload
 
 import numpy as np
@@ -14,7 +15,7 @@ from ._constructors import Constructors
 from ._errors import invalid
 from ._generators import Layout
 from ._native import ffi, lib
-from ._operator import dtype_of
+from ._operator import combine_lazily, dtype_of, is_linear_operator
 
 
 def norm_value(order: float) -> int:
@@ -190,13 +191,21 @@ class Matrix(Constructors):
         """
         return self._derive(lib.qsep_matrix_recompress, tolerance)
 
-    def __add__(self, other: "Matrix") -> "Matrix":
+    @overload
+    def __add__(self, other: "Matrix") -> "Matrix": ...
+    @overload
+    def __add__(self, other: Any) -> Any: ...
+    def __add__(self, other: Any) -> Any:
         if not isinstance(other, Matrix):
-            return NotImplemented
+            return super().__add__(other)
         return self._derive(lib.qsep_matrix_sum, other._handle)
 
-    def __sub__(self, other: "Matrix") -> "Matrix":
-        return self + -other if isinstance(other, Matrix) else NotImplemented
+    @overload
+    def __sub__(self, other: "Matrix") -> "Matrix": ...
+    @overload
+    def __sub__(self, other: Any) -> Any: ...
+    def __sub__(self, other: Any) -> Any:
+        return self + -other if isinstance(other, Matrix) else super().__sub__(other)
 
     def __mul__(self, factor: complex) -> "Matrix":
         if not _is_number(factor):
@@ -218,9 +227,13 @@ class Matrix(Constructors):
     def __matmul__(self, other: "Matrix", /) -> "Matrix": ...
     @overload
     def __matmul__(self, other: ArrayLike, /) -> Array: ...
-    def __matmul__(self, other: "Matrix | ArrayLike", /) -> "Matrix | Array":
+    @overload
+    def __matmul__(self, other: Any, /) -> Any: ...
+    def __matmul__(self, other: Any, /) -> Any:
         if isinstance(other, Matrix):
             return self._derive(lib.qsep_matrix_product, other._handle)
+        if not isinstance(other, np.ndarray) and is_linear_operator(other):
+            return combine_lazily(operator.matmul, self, other)
         return self._multiply(lib.QSEP_NO_TRANSPOSE, other)
 
     def __getstate__(self) -> tuple[Layout, dict[str, Array]]:

@@ -1,6 +1,9 @@
 """What every kind of matrix shares: a handle, and products with dense arrays."""
 
-from typing import ClassVar, Literal, NamedTuple, Self, TypeAlias
+import operator
+import sys
+from collections.abc import Callable
+from typing import Any, ClassVar, Literal, NamedTuple, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -32,6 +35,20 @@ def sweep(name: str, handle: CData, op: int, x: Array, count: int) -> Array:
     return y.T
 
 
+def is_linear_operator(value: object) -> bool:
+    """Whether it is one of SciPy's, which cannot exist before SciPy is imported."""
+    linalg = sys.modules.get("scipy.sparse.linalg")
+    return linalg is not None and isinstance(value, linalg.LinearOperator)
+
+
+def combine_lazily(operation: Callable[[Any, Any], Any], left: object, right: object) -> Any:
+    """The result as a `LinearOperator` if either operand is one, and otherwise NotImplemented."""
+    if not (is_linear_operator(left) or is_linear_operator(right)):
+        return NotImplemented
+    wrap = sys.modules["scipy.sparse.linalg"].aslinearoperator
+    return operation(wrap(left), wrap(right))
+
+
 class SlogdetResult(NamedTuple):
     """The determinant is `sign * exp(logabsdet)`."""
 
@@ -40,7 +57,7 @@ class SlogdetResult(NamedTuple):
 
 
 class Operator:
-    """A square matrix that never changes. SciPy takes it wherever it takes a `LinearOperator`."""
+    """A square matrix that never changes. SciPy's `aslinearoperator` takes it, and so do its solvers."""
 
     _MULTIPLY: ClassVar[str]
     _handle: CData
@@ -86,6 +103,18 @@ class Operator:
     def __rmatmul__(self, x: ArrayLike) -> Array:
         rows = arrays.shaped("x", x, (self._size,), ("k", self._size))
         return self._multiply(lib.QSEP_TRANSPOSE, rows.T).T
+
+    def __add__(self, other: Any) -> Any:
+        return combine_lazily(operator.add, self, other)
+
+    def __radd__(self, other: Any) -> Any:
+        return combine_lazily(operator.add, other, self)
+
+    def __sub__(self, other: Any) -> Any:
+        return combine_lazily(operator.sub, self, other)
+
+    def __rsub__(self, other: Any) -> Any:
+        return combine_lazily(operator.sub, other, self)
 
     def __copy__(self) -> Self:
         return self

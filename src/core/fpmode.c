@@ -1,5 +1,7 @@
 #include "core/fpmode.h"
 
+#include "core/blas.h"
+
 #if defined(__x86_64__)
 #include <xmmintrin.h>
 
@@ -39,6 +41,7 @@ qs_fpmode qs_fpmode_set(qs_fpmode mode) {
 #endif
 
 qs_fpmode qs_fpmode_flush(void) {
+    qs_blas_start_threads();
     return qs_fpmode_set(FLUSH);
 }
 

@@ -1,12 +1,13 @@
 #include "core/memory.h"
 
+#include "core/blas.h"
 #include "core/error.h"
+#include "core/resources.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
-#include <sys/resource.h>
-#include <unistd.h>
 
 /* In bytes, on x86-64 and most arm64 systems. */
 enum { CACHE_LINE = 64, HUGE_PAGE = 1 << 21 };
@@ -24,7 +25,8 @@ void *qs_alloc(int64_t count, size_t item_size) {
     const size_t bytes = byte_count(count, item_size);
     const bool huge = bytes >= (size_t)2 * HUGE_PAGE;
     void *array = NULL;
-    if (bytes == 0 || posix_memalign(&array, huge ? HUGE_PAGE : CACHE_LINE, bytes) != 0)
+    /* The BLAS is served first, because it cannot report that memory has run out. */
+    if (bytes == 0 || !qs_blas_reserve() || posix_memalign(&array, huge ? HUGE_PAGE : CACHE_LINE, bytes) != 0)
         return NULL;
 #ifdef MADV_HUGEPAGE
     /* Faulting in small pages costs more than the sweep that fills them. */
@@ -48,22 +50,10 @@ void qs_free(void *array) {
     free(array);
 }
 
-static double available_bytes(void) {
-    const long pages = sysconf(_SC_PHYS_PAGES);
-    double bytes = pages > 0 ? (double)pages * (double)sysconf(_SC_PAGESIZE) : (double)QS_MAX_SIZE;
-    const int resources[] = {RLIMIT_AS, RLIMIT_DATA};
-    for (int i = 0; i < 2; i++) {
-        struct rlimit limit;
-        if (getrlimit(resources[i], &limit) == 0 && (double)limit.rlim_cur < bytes)
-            bytes = (double)limit.rlim_cur;
-    }
-    return bytes;
-}
-
 qsep_status qs_check_memory(const char *what, double bytes, qsep_error *error) {
     if (bytes <= ALWAYS_FITS)
         return QSEP_OK;
-    const double available = available_bytes();
+    const double available = fmin(qs_memory_limit(), (double)QS_MAX_SIZE);
     if (bytes <= available)
         return QSEP_OK;
     return qs_fail(error, QSEP_TOO_LARGE, NULL,

@@ -1,13 +1,38 @@
 #include "core/threads.h"
 
+#include "core/blas.h"
 #include "core/fpmode.h"
 #include "core/memory.h"
+#include "core/resources.h"
 
 #ifdef _OPENMP
 #include <omp.h>
+#include <pthread.h>
 
 /* OpenMP ends the process if it cannot start a thread, so a request is cut to this many a processor. */
 enum { MOST_THREADS_EACH = 4 };
+
+/* The address space that one more thread may take: a stack and a heap of its own, and a buffer of the BLAS.
+ */
+enum { THREAD_SPACE = (96 << 20) + QS_BLAS_BUFFER };
+
+#if _OPENMP >= 201811 || __GNUC__ >= 9
+/* The child of a fork has none of the idle threads, and GCC's OpenMP would wait for them. So they end before
+ * the fork, and each process starts its own when it next needs them. */
+static void end_idle_threads(void) {
+    omp_pause_resource_all(omp_pause_soft);
+}
+
+__attribute__((constructor)) static void watch_forks(void) {
+    pthread_atfork(end_idle_threads, NULL, NULL);
+}
+#endif
+
+static int threads_with_room(int threads) {
+    while (threads > 1 && !qs_can_map((size_t)(threads - 1) * THREAD_SPACE))
+        threads /= 2;
+    return threads;
+}
 #endif
 
 int qs_team_size(int asked, int64_t jobs) {
@@ -22,9 +47,10 @@ int qs_team_size(int asked, int64_t jobs) {
 
 void qs_run_jobs(int threads, int64_t jobs, qs_job *run, void *context) {
 #ifdef _OPENMP
-    if (threads > 1 && jobs > 1) {
-        const qs_fpmode callers = qs_fpmode_exact(); /* a mode is read by replacing it */
-        qs_fpmode_set(callers);
+    threads = jobs > 1 ? threads_with_room(threads) : 1;
+    if (threads > 1) {
+        /* A new thread inherits the mode of the one that starts it, and lives on to serve the host. */
+        const qs_fpmode callers = qs_fpmode_exact();
 #pragma omp parallel num_threads(threads)
         {
             const qs_fpmode own = qs_fpmode_set(callers);
@@ -33,6 +59,8 @@ void qs_run_jobs(int threads, int64_t jobs, qs_job *run, void *context) {
                 run(context, job, omp_get_thread_num());
             qs_fpmode_set(own);
         }
+        qs_fpmode_set(callers);
+        qs_blas_note_team(threads);
         return;
     }
 #endif

@@ -5,7 +5,8 @@
 #include <lapacke.h>
 
 /* The block size from which LAPACK is used, for its threads. On one thread `qsep_bench --full crossover`
- * finds it slower up to here. */
+ * finds it slower up to here. The recursive xGETRF2 is as fast as xGETRF, whose threaded form in OpenBLAS
+ * needs megabytes of stack. */
 enum { LAPACK_CROSSOVER = 256 };
 
 /* Triangles and panels up to this width are done column by column, and wider ones by halves. */
@@ -97,9 +98,9 @@ bool QS_KERNEL(TYPED(qs_getrf))(int64_t m, scalar *lu, int32_t *pivots) {
     if (m < LAPACK_CROSSOVER)
         return QS_KERNEL(TYPED(qs_inline_getrf))(m, lu, pivots);
 #if QS_COMPLEX
-    bool usable = LAPACKE_zgetrf_work(LAPACK_COL_MAJOR, (int)m, (int)m, lu, (int)m, pivots) == 0;
+    bool usable = LAPACKE_zgetrf2_work(LAPACK_COL_MAJOR, (int)m, (int)m, lu, (int)m, pivots) == 0;
 #else
-    bool usable = LAPACKE_dgetrf_work(LAPACK_COL_MAJOR, (int)m, (int)m, lu, (int)m, pivots) == 0;
+    bool usable = LAPACKE_dgetrf2_work(LAPACK_COL_MAJOR, (int)m, (int)m, lu, (int)m, pivots) == 0;
 #endif
     for (int64_t j = 0; j < m; j++)
         usable = usable && is_usable_pivot(lu[j + j * m]);
