@@ -17,9 +17,6 @@
 #include "block/qd/rows.h"
 #include "block/qd/unrolled.h"
 
-/* A smaller sum of squares would be spoilt by underflow. */
-#define LEAST_SQUARE 0x1p-900
-
 QS_INLINE qd_triangle triangle_reversed(qd_triangle x) {
     return (qd_triangle){view_transpose(x.q), view_transpose(x.a), view_transpose(x.p)};
 }

@@ -14,12 +14,11 @@ static bool fits_row_kernels(const qsep_matrix *factors) {
            layout->lower_order >= 1 && layout->lower_order <= UNROLLED_ORDER;
 }
 
-static int64_t step_in_place(const qsep_matrix *factors, bool progressive, scalar shift, scalar *work) {
+static int64_t step_in_place(const qsep_matrix *factors, bool progressive, scalar shift) {
     const qd_rows x = rows_of(factors);
     if (progressive)
-        QS_DISPATCH(TYPED(qs_qd_backward))(&x, BACKWARD_PLAIN, &x, work);
-    return QS_DISPATCH(TYPED(qs_qd_forward))(&x, progressive ? FORWARD_GENERAL : FORWARD_STATIONARY, shift,
-                                             &x, work);
+        QS_DISPATCH(TYPED(qs_qd_backward))(&x);
+    return QS_DISPATCH(TYPED(qs_qd_forward))(&x, !progressive, shift);
 }
 
 /* The largest entry of p, q, g and h, or infinity. */
@@ -50,7 +49,7 @@ static void rescale(qsep_matrix *factors, scalar *work) {
         return;
     }
     const qd_rows x = rows_of(factors);
-    QS_DISPATCH(TYPED(qs_qd_normalise))(&x, false, NULL, work);
+    QS_DISPATCH(TYPED(qs_qd_normalise))(&x);
 }
 
 /* `out` starts as a copy of `in`. Returns the block that failed, or the number of blocks. */
@@ -58,7 +57,7 @@ static int64_t sweep(qs_factors in, bool progressive, scalar shift, int *steps, 
                      scalar *work) {
     const qsep_layout *layout = &out.generators->layout;
     const int64_t failed = fits_row_kernels(out.generators)
-                               ? step_in_place(out.generators, progressive, shift, work)
+                               ? step_in_place(out.generators, progressive, shift)
                                : (progressive ? TYPED(qs_qds) : TYPED(qs_stqd))(in, shift, out, work);
     if (failed < layout->blocks)
         return failed;

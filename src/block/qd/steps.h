@@ -16,6 +16,9 @@ static inline int64_t qs_qd_workspace(int64_t widest) {
     return 8 * (widest + 1) * (widest + 1);
 }
 
+/* A smaller sum of squares would be spoilt by underflow. */
+#define LEAST_SQUARE 0x1p-900
+
 /* The progressive steps between two rescalings. The higher the order, the sooner the states lose digits. */
 static inline int64_t qs_qd_rescaling_period(int64_t order) {
     return order <= 1 ? 8 : order == 2 ? 4 : 2;

@@ -1,7 +1,6 @@
 /* Operations on dense views that unroll into registers when the sizes are constants, and otherwise go to
  * src/dense. So one kernel serves every order. They differ from those of dense/small.h in giving each scalar
- * a register of its own, so that rows, columns and transposes can be mixed without passing through memory.
- * That pays in the benchmark row "eigenvalues by qd". */
+ * a register of its own, so that rows, columns and transposes can be mixed without passing through memory. */
 #ifndef QS_BLOCK_QD_UNROLLED_H
 #define QS_BLOCK_QD_UNROLLED_H
 
@@ -9,13 +8,12 @@
 
 enum { UNROLLED_ORDER = 4 };
 
-/* Evaluates kernel(unrolled, order, ...), with constants where the order is small. */
+/* Evaluates kernel(order, ...) with a constant for an order up to that. */
 #define BY_ORDER(order, kernel, ...)                                                                         \
-    ((order) == 1   ? kernel(true, 1, __VA_ARGS__)                                                           \
-     : (order) == 2 ? kernel(true, 2, __VA_ARGS__)                                                           \
-     : (order) == 3 ? kernel(true, 3, __VA_ARGS__)                                                           \
-     : (order) == 4 ? kernel(true, 4, __VA_ARGS__)                                                           \
-                    : kernel(false, order, __VA_ARGS__))
+    ((order) == 1   ? kernel(1, __VA_ARGS__)                                                                 \
+     : (order) == 2 ? kernel(2, __VA_ARGS__)                                                                 \
+     : (order) == 3 ? kernel(3, __VA_ARGS__)                                                                 \
+                    : kernel(4, __VA_ARGS__))
 
 /* A scalar in one register, which halves the instructions of complex arithmetic. */
 #if QS_COMPLEX
