@@ -38,6 +38,9 @@ ORDER = (
     "io/table",
     "io/market",
     "io/qsep",
+    "io/binary",
+    "io/numpy",
+    "io/matlab",
     "io",
 )
 CLIENTS = ("cli", "python/binding", "examples")  # these see only the public headers

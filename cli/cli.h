@@ -29,7 +29,8 @@ typedef struct {
     const char *name;  /* without the dashes; NULL ends a list */
     const char *value; /* the value's name in the help; for a choice, the words, as in "auto|lu|stable" */
     const char *help;
-    char letter; /* of the short form, or 0 */
+    char letter;         /* of the short form, or 0 */
+    const int *meanings; /* for a choice: what each word stands for, in place of its position */
     bool *flag;
     int *choice;      /* the position of the word in `value`, from 0 */
     int64_t *integer; /* at least 0 */
@@ -73,8 +74,8 @@ typedef struct {
     {"no-reorder", NULL, "sparse A: work in the numbering of the file", .flag = &(input)->no_reorder}
 // clang-format on
 
-/* These print their own errors and return an exit code. Unless `ordering` is NULL, a sparse matrix is
- * reordered if that helps. */
+/* These print their own errors and how the file was read, and return an exit code. A path may be FILE:NAME,
+ * for one variable of a file. Unless `ordering` is NULL, a sparse matrix is reordered if that helps. */
 int cli_read_matrix(const char *path, const cli_input *input, qsep_matrix **matrix, qsep_ordering **ordering);
 int cli_read_array(const char *path, const cli_input *input, qsep_array **array);
 
@@ -83,6 +84,8 @@ int cli_read_rows(const char *path, const cli_input *input, int64_t rows, qsep_a
 
 /* How far reading moved the entries, relative to the norm. */
 double cli_dropped(const qsep_matrix *matrix);
+
+bool cli_is_standard_input(const char *operand);
 
 /* The path as messages name it: "standard input" for "-". */
 const char *cli_input_name(const char *path);
@@ -149,9 +152,10 @@ void cli_xml_text(FILE *stream, const char *text);
 /* The option --format, for a qsep_format held in an int. */
 #define CLI_FORMAT_OPTION(format)                                                                            \
     {                                                                                                        \
-        "format", "auto|qsep|mtx|table|csv", "the output's format (default: by its extension)",              \
-            .choice = (format)                                                                               \
+        "format", "auto|qsep|mtx|table|csv|npy", "the output's format (default: by its extension)",          \
+            .meanings = cli_formats, .choice = (format)                                                      \
     }
+extern const int cli_formats[];
 
 /* These write whole or not at all, print their own errors and return an exit code. */
 int cli_write_matrix(const qsep_matrix *matrix, const char *path, qsep_format format);

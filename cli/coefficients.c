@@ -14,6 +14,8 @@ static int list_of(const char *path, const qsep_array *table, int64_t wanted, in
                          "%s has %" PRId64 " rows of %" PRId64 " %snumbers; coefficients go one a line (two "
                          "columns are real and imaginary parts) or all on one line",
                          cli_input_name(path), table->rows, table->columns, table->d ? "" : "complex ");
+    if (has_parts)
+        cli_summary("%s: read the two columns as real and imaginary parts", cli_input_name(path));
     *count = has_parts ? table->rows : table->rows * table->columns;
     *list = calloc((size_t)*count + 1, sizeof **list);
     if (!*list)
@@ -49,22 +51,33 @@ static int read_interval(const char *text, qsep_basis *basis) {
     return CLI_OK;
 }
 
+static bool counts_rows(const qsep_array *table) {
+    bool counts = table->d && table->rows > 0 && (table->d[0] == 0 || table->d[0] == 1);
+    for (int64_t k = 1; counts && k < table->rows; k++)
+        counts = table->d[k] == table->d[k - 1] + 1;
+    return counts;
+}
+
 static int read_recurrence(const char *path, cli_input input, cli_polynomial *p) {
-    if (input.index_column == QSEP_CHOICE_AUTO) /* the a_k may well count the rows */
+    const bool open = input.index_column == QSEP_CHOICE_AUTO;
+    if (open) /* the a_k may well count the rows, so only a fourth column shows an index */
         input.index_column = QSEP_CHOICE_NO;
     const int code = cli_read_array(path, &input, &p->recurrence);
     if (code != CLI_OK)
         return code;
     const qsep_array *table = p->recurrence;
-    if (!table->d || table->columns != 3 || table->rows < p->count - 1)
+    const bool index = open && table->columns == 4 && counts_rows(table);
+    if (index)
+        cli_summary("%s: skipped the first column, which labels the rows", cli_input_name(path));
+    if (!table->d || table->columns != 3 + index || table->rows < p->count - 1)
         return cli_error(CLI_BAD_INPUT,
                          "%s is a %" PRId64 " x %" PRId64 " %s table; the recurrence needs at least %" PRId64
                          " rows of 3 real numbers",
                          cli_input_name(path), table->rows, table->columns, table->d ? "real" : "complex",
                          p->count - 1);
-    p->basis.a = table->d;
-    p->basis.b = table->d + table->rows;
-    p->basis.c = table->d + 2 * table->rows;
+    p->basis.a = table->d + index * table->rows;
+    p->basis.b = p->basis.a + table->rows;
+    p->basis.c = p->basis.b + table->rows;
     return CLI_OK;
 }
 

@@ -43,7 +43,8 @@ const cli_command cli_convert_command = {
     "Reads the matrix A and writes it to OUT, whose extension picks the format:\n\n"
     "  .qsep           the generators, bit for bit; also for - and for any other name\n"
     "  .mtx            Matrix Market: coordinates if the matrix is sparse, else the whole array\n"
-    "  .csv .tsv .txt  the whole array as a table\n\n"
-    "A further .gz compresses the file. Between the last two kinds no digit changes, unless\n"
+    "  .csv .tsv .txt  the whole array as a table\n"
+    "  .npy            the whole array in NumPy's binary format\n\n"
+    "A further .gz compresses the file. Between the last three kinds no digit changes, unless\n"
     "--compress-tol is given. Converting a dense A to .qsep finds its orders once, for all later runs.\n",
     run};

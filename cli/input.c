@@ -3,18 +3,70 @@
 
 #include <inttypes.h>
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
-static qsep_read_options read_options(const cli_input *input) {
-    return (qsep_read_options){.struct_size = sizeof(qsep_read_options),
-                               .decimal_comma = (qsep_choice)input->decimal_comma,
-                               .header = (qsep_choice)input->header,
-                               .index_column = (qsep_choice)input->index_column,
-                               .compress_sparse = input->compress};
+/* One operand on its way through the library. */
+typedef struct {
+    const char *operand;
+    char *path;
+    qsep_read_options options;
+    qsep_read_report report;
+    qsep_error error;
+} reading;
+
+bool cli_is_standard_input(const char *operand) {
+    return strcmp(operand, "-") == 0 || (strncmp(operand, "-:", 2) == 0 && access(operand, F_OK) != 0);
 }
 
 const char *cli_input_name(const char *path) {
-    return strcmp(path, "-") == 0 ? "standard input" : path;
+    return cli_is_standard_input(path) ? "standard input" : path;
+}
+
+/* Cuts FILE:NAME at the colon and returns the name, or NULL. A file with a colon in its own name comes first.
+ */
+static const char *split_variable(char *path) {
+    if (access(path, F_OK) == 0)
+        return NULL;
+    for (char *at = path + strlen(path); at > path; at--) {
+        if (*at != ':')
+            continue;
+        *at = '\0';
+        if (strcmp(path, "-") == 0 || access(path, F_OK) == 0)
+            return at + 1;
+        *at = ':';
+    }
+    return NULL;
+}
+
+static int begin_reading(reading *r, const char *operand, const cli_input *input) {
+    *r = (reading){.operand = operand, .path = strdup(operand), .report = QSEP_INIT(qsep_read_report)};
+    if (!r->path)
+        return cli_error(CLI_BAD_INPUT, "out of memory");
+    r->options = (qsep_read_options){.struct_size = sizeof(qsep_read_options),
+                                     .decimal_comma = (qsep_choice)input->decimal_comma,
+                                     .header = (qsep_choice)input->header,
+                                     .index_column = (qsep_choice)input->index_column,
+                                     .compress_sparse = input->compress,
+                                     .variable = split_variable(r->path),
+                                     .report = &r->report};
+    return CLI_OK;
+}
+
+static int line_length(const char *line) {
+    return (int)strcspn(line, "\n");
+}
+
+/* A warning is printed even under --quiet: the result may be that of another problem than the user meant. */
+static int end_reading(reading *r, qsep_status status) {
+    const char *name = cli_input_name(r->operand);
+    for (const char *line = r->report.notes; *line; line += line_length(line) + 1)
+        cli_summary("%s: %.*s", name, line_length(line), line);
+    for (const char *line = r->report.warnings; *line; line += line_length(line) + 1)
+        cli_error(CLI_OK, "warning: %s: %.*s", name, line_length(line), line);
+    free(r->path);
+    return cli_status(status, &r->error);
 }
 
 int cli_read_matrix(const char *path, const cli_input *input, qsep_matrix **matrix,
@@ -26,15 +78,17 @@ int cli_read_matrix(const char *path, const cli_input *input, qsep_matrix **matr
                                             .tolerance = input->tolerance,
                                             .block_size = input->block_size,
                                             .progress = cli_progress};
-    qsep_read_options options = read_options(input);
-    options.compress = &compress;
-    qsep_error error;
+    reading r;
+    if (begin_reading(&r, path, input) != CLI_OK)
+        return CLI_BAD_INPUT;
+    r.options.compress = &compress;
     cli_progress_begin("compressing");
-    const qsep_status status = ordering && !input->no_reorder
-                                   ? qsep_matrix_read_reordered(path, &options, matrix, ordering, &error)
-                                   : qsep_matrix_read(path, &options, matrix, &error);
+    const qsep_status status =
+        ordering && !input->no_reorder
+            ? qsep_matrix_read_reordered(r.path, &r.options, matrix, ordering, &r.error)
+            : qsep_matrix_read(r.path, &r.options, matrix, &r.error);
     cli_progress_end();
-    return cli_status(status, &error);
+    return end_reading(&r, status);
 }
 
 double cli_dropped(const qsep_matrix *matrix) {
@@ -44,19 +98,12 @@ double cli_dropped(const qsep_matrix *matrix) {
 }
 
 int cli_read_rows(const char *path, const cli_input *input, int64_t rows, qsep_array **array) {
-    qsep_read_options options = read_options(input);
-    options.rows = rows;
-    qsep_error error;
-    const int code = cli_status(qsep_array_read(path, &options, array, &error), &error);
-    if (code != CLI_OK)
-        return code;
-    const int64_t lines = (*array)->header_lines;
-    if (lines > 0)
-        cli_summary("%s: skipped %" PRId64 " %s of title or header", cli_input_name(path), lines,
-                    lines == 1 ? "line" : "lines");
-    if ((*array)->index_column)
-        cli_summary("%s: skipped the first column, which labels the rows", cli_input_name(path));
-    return CLI_OK;
+    *array = NULL;
+    reading r;
+    if (begin_reading(&r, path, input) != CLI_OK)
+        return CLI_BAD_INPUT;
+    r.options.rows = rows;
+    return end_reading(&r, qsep_array_read(r.path, &r.options, array, &r.error));
 }
 
 int cli_read_array(const char *path, const cli_input *input, qsep_array **array) {

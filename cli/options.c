@@ -8,6 +8,9 @@
 
 enum { HELP_COLUMN = 32 };
 
+const int cli_formats[] = {QSEP_FORMAT_AUTO,  QSEP_FORMAT_QSEP, QSEP_FORMAT_MATRIX_MARKET,
+                           QSEP_FORMAT_TABLE, QSEP_FORMAT_CSV,  QSEP_FORMAT_NPY};
+
 __attribute__((format(printf, 2, 3))) static _Noreturn void bad_usage(const cli_command *command,
                                                                       const char *format, ...) {
     char cause[512];
@@ -77,6 +80,8 @@ static void set_value(const cli_command *command, const cli_option *option, cons
         *option->choice = find_choice(option->value, value);
         if (*option->choice < 0)
             bad_usage(command, "--%s takes %s, not '%s'", option->name, option->value, value);
+        if (option->meanings)
+            *option->choice = option->meanings[*option->choice];
     } else if (option->integer) {
         if (!cli_whole_number(value, option->integer))
             bad_usage(command, "--%s takes a whole number from 0 to 2^53, not '%s'", option->name, value);
@@ -106,7 +111,7 @@ void cli_parse(const cli_command *command, int argc, char **argv, const cli_opti
     int count = 0;
     for (int i = 0; i < argc && !help; i++) {
         const char *word = argv[i];
-        if (options_ended || word[0] != '-' || !word[1]) {
+        if (options_ended || word[0] != '-' || !word[1] || word[1] == ':') {
             if (!*skip_words(command->operands, count))
                 bad_usage(command, "unexpected argument '%s'", word);
             operands[count++] = word;

@@ -4,7 +4,6 @@
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 typedef struct {
     qsep_solve_options options;
@@ -103,7 +102,7 @@ static int run(int argc, char **argv) {
     cli_parse(&cli_solve_command, argc, argv, options, paths);
     if (transpose && adjoint)
         return cli_error(CLI_BAD_INPUT, "give either --transpose or --adjoint");
-    if (strcmp(paths[0], "-") == 0 && strcmp(paths[1], "-") == 0)
+    if (cli_is_standard_input(paths[0]) && cli_is_standard_input(paths[1]))
         return cli_error(CLI_BAD_INPUT, "only one of A and B can come from standard input");
     wanted.options.method = (qsep_solve_method)method;
     wanted.options.max_refinements = no_refine ? -1 : 0;
@@ -137,7 +136,8 @@ static int run(int argc, char **argv) {
 
 const cli_command cli_solve_command = {
     "solve", "A B", "solve A X = B, and check the answer",
-    "Solves A X = B in O(N). B is Matrix Market or a plain table, with a column for each right-hand side.\n\n"
+    "Solves A X = B in O(N). B has a column for each right-hand side.\n"
+    "FILE:NAME is one variable of a .mat or .npz file, as in: qsep solve data.mat:A data.mat:b\n\n"
     "By default it scales rows and columns that differ in size, tries Cholesky or LU, checks the residual,\n"
     "refines, and falls back to the stable factorization. The summary gives the method and the backward\n"
     "error |B - A X| / (|A| |X| + |B|), in norm and in the worst row.\n\n"

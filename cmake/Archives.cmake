@@ -22,4 +22,10 @@ foreach(name files IN ZIP_LISTS archive_names archive_files)
     message(STATUS "Without lib${name}, the command will not read ${files} files")
   endif()
 endforeach()
-target_link_libraries(qsep_cli PRIVATE qsep_archive_libraries)
+
+# In the library, a source name.optional.c is a refusal. Here it is compiled again, with what it needs. The linker
+# takes these objects first, and so never draws their namesakes from the static library.
+file(GLOB_RECURSE optional_sources CONFIGURE_DEPENDS src/*.optional.c)
+add_library(qsep_archives OBJECT ${optional_sources})
+target_link_libraries(qsep_archives PRIVATE qsep_internal PUBLIC qsep_archive_libraries)
+target_link_libraries(qsep_cli PRIVATE qsep_archives)

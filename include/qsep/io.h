@@ -3,7 +3,7 @@
  * The content of a file, not its name, tells its format, its encoding and whether it is compressed with gzip.
  * The path "-" is standard input or output. The process's locale changes nothing. A file that is broken or
  * ambiguous gives QSEP_BAD_FORMAT (QSEP_NOT_FINITE for NaN and infinity), and a message that starts with its
- * name and line. */
+ * name and line. Only the command reads .npz and MAT-files, which need other libraries. */
 #ifndef QSEP_IO_H
 #define QSEP_IO_H
 
@@ -11,6 +11,13 @@
 
 /* An answer to a question about a plain table. AUTO reads it off the table, or refuses if that is unclear. */
 typedef enum qsep_choice { QSEP_CHOICE_AUTO = 0, QSEP_CHOICE_YES = 1, QSEP_CHOICE_NO = 2 } qsep_choice;
+
+/* How a file was read. Each text is whole lines, and empty if there is nothing to say. */
+typedef struct qsep_read_report {
+    size_t struct_size;
+    char notes[320];    /* what was skipped or chosen, where no other reading made sense */
+    char warnings[640]; /* where another one did, and how to ask for it; show these to the user */
+} qsep_read_report;
 
 typedef struct qsep_read_options {
     size_t struct_size;
@@ -20,15 +27,19 @@ typedef struct qsep_read_options {
     int compress_sparse;                   /* compress Matrix Market coordinates too, through a dense copy */
     const qsep_compress_options *compress; /* for a matrix that is compressed; may be NULL */
     int64_t rows; /* the rows that an array must have, or 0; one row of this length is taken as a column */
+    const char *variable;     /* in a file of named variables; NULL takes the only one that fits */
+    qsep_read_report *report; /* filled on success; may be NULL */
 } qsep_read_options;
 
 typedef enum qsep_format {
-    QSEP_FORMAT_AUTO = 0,          /* by extension: .qsep, .mtx, .mm, .csv, .tsv, .txt, .dat; with any other
-                                      name or none, .qsep for a matrix and a table for an array */
+    QSEP_FORMAT_AUTO = 0,          /* by extension: .qsep, .mtx, .mm, .csv, .tsv, .txt, .dat, .npy; with any
+                                      other name or none, .qsep for a matrix and a table for an array */
     QSEP_FORMAT_QSEP = 1,          /* generators; for matrices only */
     QSEP_FORMAT_MATRIX_MARKET = 2, /* coordinate form if the matrix is sparse, else array form */
     QSEP_FORMAT_TABLE = 3,         /* one row a line, with tabs between the entries */
-    QSEP_FORMAT_CSV = 4            /* the same with commas */
+    QSEP_FORMAT_CSV = 4,           /* the same with commas */
+    /* Binary formats count from 16. */
+    QSEP_FORMAT_NPY = 16 /* NumPy's; an array of one column gets one dimension */
 } qsep_format;
 
 /* The format that the extension of a path names, before any .gz; QSEP_FORMAT_AUTO if it names none. */
@@ -41,8 +52,8 @@ typedef struct qsep_write_options {
     void *progress_context;
 } qsep_write_options;
 
-/* Reads a .qsep file (bit for bit), Matrix Market coordinates (exactly, as qsep_matrix_from_triplets does),
- * or a Matrix Market array or a square table (as qsep_matrix_from_dense does). */
+/* Reads a .qsep file (bit for bit), a sparse matrix (exactly, as qsep_matrix_from_triplets does) or a dense
+ * one (as qsep_matrix_from_dense does), from Matrix Market, a table, a .npy file or Octave's text format. */
 QSEP_API qsep_status qsep_matrix_read(const char *path, const qsep_read_options *options,
                                       qsep_matrix **matrix, qsep_error *error);
 
@@ -73,7 +84,7 @@ typedef struct qsep_array {
     int index_column;     /* whether a column of row labels was skipped */
 } qsep_array;
 
-/* Reads a table or a Matrix Market file of any shape. Every entry is finite. */
+/* Reads an array of any shape, in any format but .qsep. Every entry is finite. */
 QSEP_API qsep_status qsep_array_read(const char *path, const qsep_read_options *options, qsep_array **array,
                                      qsep_error *error);
 QSEP_API qsep_status qsep_array_from_text(const char *text, size_t size, const qsep_read_options *options,

@@ -1,22 +1,25 @@
 """Matrices and dense arrays in files."""
 
 import os
+import warnings
 from collections.abc import Sequence
 from typing import Literal, TypeAlias
 
+import numpy as np
 from numpy.typing import ArrayLike
 
+from . import _archives as archives
 from . import _arrays as arrays
 from ._arrays import Array
-from ._binding import CData, Progress, call, enum_value, make, struct, watched
+from ._binding import CData, Progress, call, enum_value, make, struct, text, watched
 from ._constructors import compress_options
 from ._errors import invalid
 from ._matrix import Matrix
-from ._native import lib
+from ._native import ffi, lib
 from ._operator import dtype_of
 
 Path: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes]
-Format: TypeAlias = Literal["auto", "qsep", "matrix-market", "table", "csv"]
+Format: TypeAlias = Literal["auto", "qsep", "matrix-market", "table", "csv", "npy"]
 
 
 def _encode(path: Path) -> bytes:
@@ -27,18 +30,26 @@ def _encode(path: Path) -> bytes:
     return b"./-" if name == b"-" else name
 
 
-def _read(kind: str, path: Path, answers: dict[str, bool | None], **fields: object) -> CData:
-    name = _encode(path)
-    os.stat(path)  # raises FileNotFoundError and its kin, which a status cannot tell apart
+def _read(
+    kind: str, name: bytes, variable: str | None, answers: dict[str, bool | None], **fields: object
+) -> CData:
     for question, answer in answers.items():
         if answer is not None:
             fields[question] = lib.QSEP_CHOICE_YES if answer else lib.QSEP_CHOICE_NO
-    return make(kind, getattr(lib, f"qsep_{kind}_read"), name, struct("qsep_read_options", **fields))
+    if variable is not None:
+        fields["variable"] = ffi.new("char[]", variable.encode())
+    report = struct("qsep_read_report")
+    options = struct("qsep_read_options", report=report, **fields)
+    made = make(kind, getattr(lib, f"qsep_{kind}_read"), name, options)
+    for warning in text(report.warnings).splitlines():
+        warnings.warn(f"{os.fsdecode(name)}: {warning}", stacklevel=3)
+    return made
 
 
 def load(
     path: Path,
     *,
+    variable: str | None = None,
     tolerance: float = 0,
     block_size: int | Sequence[int] = 0,
     compress_sparse: bool = False,
@@ -47,30 +58,48 @@ def load(
     index_column: bool | None = None,
     progress: Progress | None = None,
 ) -> Matrix:
-    """Reads a .qsep file, Matrix Market or a square table, whatever its name, encoding or compression.
+    """Reads a square matrix: .qsep, Matrix Market, a table, .npy, .npz or .mat, whatever the file's name.
 
     Dense entries are compressed as by `Matrix.from_dense`, and with `compress_sparse` coordinates are too.
-    The three questions about a table are those of `load_array`.
+    `variable` and the three questions about a table are those of `load_array`.
     """
+    name = _encode(path)
+    if (entries := archives.read(name, variable, square=True)) is not None:
+        if not isinstance(entries, np.ndarray) and not compress_sparse:
+            return Matrix.from_sparse(entries)
+        dense = archives.dense(entries)
+        return Matrix.from_dense(dense, tolerance=tolerance, block_size=block_size, progress=progress)
     answers = {"decimal_comma": decimal_comma, "header": header, "index_column": index_column}
     compress = compress_options(tolerance, block_size, progress)
-    return Matrix._wrap(_read("matrix", path, answers, compress_sparse=compress_sparse, compress=compress))
+    return Matrix._wrap(
+        _read("matrix", name, variable, answers, compress_sparse=compress_sparse, compress=compress)
+    )
 
 
 def load_array(
     path: Path,
     *,
+    variable: str | None = None,
     decimal_comma: bool | None = None,
     header: bool | None = None,
     index_column: bool | None = None,
 ) -> Array:
-    """Reads a table or a Matrix Market file of any shape, as a 2-D array.
+    """Reads a table, Matrix Market, .npy, .npz or .mat file of any shape, as a 2-D array.
 
     Is 1,5 one number, is the first row a header, does the first column label the rows? None reads the answer
-    off the table, and raises `InputError` if it is unclear.
+    off the table, warns if another was possible, and raises `InputError` if it is unclear.
+
+    `variable` names one array of a .npz or .mat file; None takes the only one that fits. MAT-files and sparse
+    .npz files need SciPy.
     """
+    name = _encode(path)
+    if (entries := archives.read(name, variable, square=False)) is not None:
+        return archives.dense(entries)
     table = _read(
-        "array", path, {"decimal_comma": decimal_comma, "header": header, "index_column": index_column}
+        "array",
+        name,
+        variable,
+        {"decimal_comma": decimal_comma, "header": header, "index_column": index_column},
     )
     flat = arrays.view(table.z or table.d, table.rows * table.columns, dtype_of(table.type), table)
     return flat.reshape(table.columns, table.rows).T.copy()
@@ -81,8 +110,8 @@ def save(
 ) -> None:
     """Writes a `Matrix` or a dense array, whole or not at all. Numbers read back exactly.
 
-    The extension picks the format: .qsep (generators, bit for bit), .mtx, .csv, .tsv or .txt. A further
-    .gz compresses.
+    The extension picks the format: .qsep (generators, bit for bit), .mtx, .csv, .tsv, .txt or .npy. A
+    further .gz compresses.
 
     >>> qsep.save("A.qsep", qsep.Matrix(d=[1, 2]))
     >>> qsep.load("A.qsep").diagonal()

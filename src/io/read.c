@@ -1,6 +1,8 @@
 /* The public calls that read: they find the format and hand over to its parser. */
 #include "core/fpmode.h"
 #include "io/market/market.h"
+#include "io/matlab/matlab.h"
+#include "io/numpy/numpy.h"
 #include "io/qsep/format.h"
 #include "io/table/table.h"
 
@@ -30,68 +32,80 @@ static qsep_format find_format(const qs_text *text, const char **at) {
     return QSEP_FORMAT_TABLE;
 }
 
-static void release_text(qs_reader *reader) {
-    qs_free(reader->text.bytes.data);
-    reader->text.bytes = (qs_bytes){0};
+static qsep_status refuse_variable(const qs_reader *reader) {
+    if (!reader->options.variable)
+        return QSEP_OK;
+    return qs_malformed(&reader->text, NULL, "the variable '%.64s' is asked for, but this file has no names",
+                        reader->options.variable);
 }
 
-static qsep_status parse_array(const qs_reader *reader, qsep_array **array) {
+/* Generators go straight to `matrix`, and all else to `content`. */
+static qsep_status parse_text(qs_reader *reader, qs_content *content, qsep_matrix **matrix) {
     const char *at;
     const qsep_format format = find_format(&reader->text, &at);
+    if (format == QSEP_FORMAT_TABLE && qs_is_octave_text(&reader->text))
+        return qs_octave_read(reader, content);
+    QS_TRY(refuse_variable(reader));
+    if (format == QSEP_FORMAT_TABLE)
+        return qs_table_read(reader, &content->dense);
     if (format == QSEP_FORMAT_QSEP)
-        return qs_malformed(&reader->text, at,
-                            "a .qsep file holds generators; a table or Matrix Market is needed here");
+        return matrix
+                   ? qs_qsep_read(&reader->text, at, matrix)
+                   : qs_malformed(&reader->text, at,
+                                  "a .qsep file holds generators; a table or Matrix Market is needed here");
     qs_market market;
-    if (format == QSEP_FORMAT_MATRIX_MARKET)
-        QS_TRY(qs_market_read_header(reader, at, &market));
-    QS_TRY(format == QSEP_FORMAT_TABLE ? qs_table_read(reader, array)
-                                       : qs_market_read_array(reader, &market, array));
-    if (!reader->square && (*array)->rows == 1 && reader->options.rows > 1) {
-        (*array)->rows = (*array)->columns;
-        (*array)->columns = 1;
-    }
-    return QSEP_OK;
+    QS_TRY(qs_market_read_header(reader, at, &market));
+    return market.coordinate && matrix && !reader->options.compress_sparse
+               ? qs_market_read_triplets(reader, &market, &content->sparse)
+               : qs_market_read_array(reader, &market, &content->dense);
 }
 
-static qsep_status build_sparse(const qs_reader *reader, const qs_market *market, qs_triplets t,
-                                qsep_matrix **matrix) {
-    const int64_t n = market->rows;
+static qsep_status parse(qs_reader *reader, qs_content *content, qsep_matrix **matrix) {
+    if (reader->text.encoding == QS_ZIP_FILE) {
+        QS_TRY(qs_zip_read(reader, content));
+        if (content->dense || content->sparse.rows)
+            return QSEP_OK;
+    }
+    switch (reader->text.encoding) {
+    case QS_PLAIN_TEXT:
+        return parse_text(reader, content, matrix);
+    case QS_NPY_FILE:
+        QS_TRY(refuse_variable(reader));
+        return qs_npy_read(reader, &reader->text.bytes, &content->dense);
+    case QS_MAT_FILE:
+        return qs_mat_read(reader, content);
+    default:
+        return qs_malformed(&reader->text, NULL, "the archive holds another archive; unpack it first");
+    }
+}
+
+static qsep_status build_sparse(const qs_reader *reader, qs_triplets t, qsep_matrix **matrix) {
+    const int64_t n = t.row_count;
     const qsep_complex *z = (const qsep_complex *)t.values;
     qsep_ordering **ordering = reader->ordering;
     qsep_error *error = reader->text.error;
     if (!ordering)
-        return market->type == QSEP_REAL
+        return t.type == QSEP_REAL
                    ? qsep_matrix_from_triplets_d(n, t.count, t.rows, t.columns, t.values, matrix, error)
                    : qsep_matrix_from_triplets_z(n, t.count, t.rows, t.columns, z, matrix, error);
-    return market->type == QSEP_REAL ? qsep_matrix_from_triplets_reordered_d(
-                                           n, t.count, t.rows, t.columns, t.values, matrix, ordering, error)
-                                     : qsep_matrix_from_triplets_reordered_z(n, t.count, t.rows, t.columns, z,
-                                                                             matrix, ordering, error);
+    return t.type == QSEP_REAL ? qsep_matrix_from_triplets_reordered_d(n, t.count, t.rows, t.columns,
+                                                                       t.values, matrix, ordering, error)
+                               : qsep_matrix_from_triplets_reordered_z(n, t.count, t.rows, t.columns, z,
+                                                                       matrix, ordering, error);
 }
 
-static qsep_status parse_sparse(qs_reader *reader, const qs_market *market, qsep_matrix **matrix) {
-    qs_triplets t = {0};
-    qsep_status status = qs_market_read_triplets(reader, market, &t);
-    release_text(reader);
-    if (status == QSEP_OK)
-        status = qs_text_locate(&reader->text, NULL, build_sparse(reader, market, t, matrix));
-    qs_triplets_free(&t);
-    return status;
+/* Triplets become the matrix, or else an array. */
+static qsep_status use_sparse(const qs_reader *reader, qs_content *content, qsep_matrix **matrix) {
+    if (matrix && !reader->options.compress_sparse)
+        return qs_text_locate(&reader->text, NULL, build_sparse(reader, content->sparse, matrix));
+    return qs_triplets_to_array(&reader->text, &content->sparse, &content->dense);
 }
 
-/* It leaves to `array` a matrix that is still to be compressed. */
-static qsep_status parse_matrix(qs_reader *reader, qsep_matrix **matrix, qsep_array **array) {
-    const char *at;
-    const qsep_format format = find_format(&reader->text, &at);
-    if (format == QSEP_FORMAT_QSEP)
-        return qs_qsep_read(&reader->text, at, matrix);
-    if (format == QSEP_FORMAT_MATRIX_MARKET && !reader->options.compress_sparse) {
-        qs_market market;
-        QS_TRY(qs_market_read_header(reader, at, &market));
-        if (market.coordinate)
-            return parse_sparse(reader, &market, matrix);
+static void make_column(qsep_array *array) {
+    if (array->rows == 1) {
+        array->rows = array->columns;
+        array->columns = 1;
     }
-    return parse_array(reader, array);
 }
 
 static qsep_status compress_array(const qs_reader *reader, const qsep_array *array, qsep_matrix **matrix) {
@@ -107,6 +121,7 @@ static qsep_status compress_array(const qs_reader *reader, const qsep_array *arr
 static qsep_status start(qs_reader *reader, source from, const qsep_read_options *options) {
     qsep_error *error = reader->text.error;
     QS_TRY(qs_struct_read("options", options, &reader->options, sizeof reader->options, error));
+    QS_TRY(qs_struct_check("report", reader->options.report, error));
     QS_TRY(qs_check_size("rows", reader->options.rows, error));
     const qsep_choice choices[] = {reader->options.decimal_comma, reader->options.header,
                                    reader->options.index_column};
@@ -123,15 +138,30 @@ static qsep_status start(qs_reader *reader, source from, const qsep_read_options
 static qsep_status read_source(source from, const qsep_read_options *options, qsep_matrix **matrix,
                                qsep_array **array, qsep_error *error) {
     qsep_error own;
-    qs_reader reader = {.text.error = error ? error : &own, .square = matrix, .ordering = from.ordering};
+    qsep_read_report report = QSEP_INIT(qsep_read_report);
+    qs_reader reader = {.text.error = error ? error : &own,
+                        .square = matrix,
+                        .ordering = from.ordering,
+                        .report = &report,
+                        .path = from.path};
+    qs_content content = {0};
     const qs_fpmode caller_mode = qs_fpmode_exact();
     qsep_status status = start(&reader, from, options);
     if (status == QSEP_OK)
-        status = matrix ? parse_matrix(&reader, matrix, array) : parse_array(&reader, array);
-    release_text(&reader);
+        status = parse(&reader, &content, matrix);
+    qs_free(reader.text.bytes.data);
+    reader.text.bytes = (qs_bytes){0};
+    if (status == QSEP_OK && content.sparse.rows)
+        status = use_sparse(&reader, &content, matrix);
+    qs_triplets_free(&content.sparse);
     qs_fpmode_set(caller_mode);
-    if (status == QSEP_OK && matrix && *array)
+    *array = content.dense;
+    if (status == QSEP_OK && *array && matrix)
         status = compress_array(&reader, *array, matrix);
+    else if (status == QSEP_OK && *array && reader.options.rows > 1)
+        make_column(*array);
+    if (status == QSEP_OK)
+        qs_struct_write(reader.options.report, &report, sizeof report);
     if (status != QSEP_OK || matrix) {
         qsep_array_free(*array);
         *array = NULL;

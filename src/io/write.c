@@ -1,5 +1,6 @@
 /* The public calls that write: they choose the format and hand over to its writer. */
 #include "io/market/market.h"
+#include "io/numpy/numpy.h"
 #include "io/qsep/format.h"
 #include "io/table/table.h"
 
@@ -12,7 +13,7 @@ qsep_format qsep_format_of_path(const char *path) {
     } known[] = {{".qsep", QSEP_FORMAT_QSEP},        {".mtx", QSEP_FORMAT_MATRIX_MARKET},
                  {".mm", QSEP_FORMAT_MATRIX_MARKET}, {".csv", QSEP_FORMAT_CSV},
                  {".tsv", QSEP_FORMAT_TABLE},        {".txt", QSEP_FORMAT_TABLE},
-                 {".dat", QSEP_FORMAT_TABLE}};
+                 {".dat", QSEP_FORMAT_TABLE},        {".npy", QSEP_FORMAT_NPY}};
     size_t length = path ? strlen(path) : 0;
     if (length > 3 && qs_match(path + length - 3, ".gz"))
         length -= 3;
@@ -28,7 +29,7 @@ qsep_format qsep_format_of_path(const char *path) {
 static qsep_status settle(const qsep_write_options *given, const char *path, qsep_format otherwise,
                           qsep_write_options *options, qsep_error *error) {
     QS_TRY(qs_struct_read("options", given, options, sizeof *options, error));
-    if ((unsigned)options->format > QSEP_FORMAT_CSV)
+    if ((unsigned)options->format > QSEP_FORMAT_CSV && options->format != QSEP_FORMAT_NPY)
         return qs_invalid(error, "format", "format is %d, which is no qsep_format", (int)options->format);
     if (options->format == QSEP_FORMAT_AUTO)
         options->format = qsep_format_of_path(path);
@@ -52,10 +53,12 @@ static char delimiter_of(qsep_format format) {
     return format == QSEP_FORMAT_CSV ? ',' : '\t';
 }
 
-static void put_dense(qs_sink *sink, qsep_format format, const qs_market *shape, const double *values,
-                      int64_t ld) {
+static void put_dense(qs_sink *sink, qsep_format format, const qs_market *shape, bool is_vector,
+                      const double *values, int64_t ld) {
     if (format == QSEP_FORMAT_MATRIX_MARKET)
         qs_market_write_array(sink, shape, values, ld);
+    else if (format == QSEP_FORMAT_NPY)
+        qs_npy_write(sink, shape->type, shape->rows, shape->columns, is_vector, values, ld);
     else
         qs_table_write(sink, delimiter_of(format), shape->type, shape->rows, shape->columns, values, ld);
 }
@@ -80,7 +83,7 @@ static qsep_status put_entries(qs_sink *sink, qsep_format format, const qsep_mat
     const size_t scalar_size = qs_parts(matrix->type) * sizeof(double);
     QS_TRY(qs_check_memory("the dense form of this matrix", (double)n * (double)n * (double)scalar_size,
                            sink->error));
-    if (format != QSEP_FORMAT_MATRIX_MARKET && matrix->moves_only && n > 0)
+    if ((format == QSEP_FORMAT_TABLE || format == QSEP_FORMAT_CSV) && matrix->moves_only && n > 0)
         return QS_BY_TYPE(matrix->type, qs_table_write_rows)(sink, delimiter_of(format), matrix);
     void *dense = qs_alloc(qs_size_mul(n, n), scalar_size);
     if (!dense)
@@ -88,7 +91,7 @@ static qsep_status put_entries(qs_sink *sink, qsep_format format, const qsep_mat
     const qsep_status status = real ? qsep_matrix_to_dense_d(matrix, dense, n, sink->error)
                                     : qsep_matrix_to_dense_z(matrix, dense, n, sink->error);
     if (status == QSEP_OK)
-        put_dense(sink, format, &shape, dense, n);
+        put_dense(sink, format, &shape, false, dense, n);
     qs_free(dense);
     return status;
 }
@@ -160,11 +163,11 @@ static qsep_status write_array(qs_market shape, const double *values, int64_t ld
     QS_TRY(settle(given, path, QSEP_FORMAT_TABLE, &options, error));
     if (options.format == QSEP_FORMAT_QSEP)
         return qs_invalid(error, "format",
-                          "a .qsep file holds generators; write an array as .mtx, .csv or .txt");
+                          "a .qsep file holds generators; write an array as .mtx, .csv or .txt, or as .npy");
     QS_TRY(check_finite(&shape, values, ld, error));
     qs_sink sink;
     open_sink(&sink, path, &options, error);
-    put_dense(&sink, options.format, &shape, values, ld);
+    put_dense(&sink, options.format, &shape, shape.columns == 1, values, ld);
     return close_sink(&sink, QSEP_OK);
 }
 

@@ -122,7 +122,7 @@ Test(tables, what_is_broken_or_ambiguous_is_refused) {
         {"[]", 1, .cause = "no numbers"},
         {"[1 2]'", 1, .cause = "after the closing bracket"},
         {"1\n2\n3\n4\n", 3, "the wrong length: the array is 4 x 1, and 2 rows", .options.rows = 2},
-        {"0,1\n7,2.5\n3,4\n", 3, "set header to yes", .options.rows = 2},
+        {"0,1\n7,2.5\n3,4\n5,6\n", 3, "set header to yes", .options.rows = 2},
         {"1\n2 nan\n", 2, "not a finite number", .status = QSEP_NOT_FINITE},
         {"%%qsep 1\n", 1, .cause = "holds generators"}};
     for (size_t i = 0; i < COUNT(files); i++)

@@ -16,19 +16,12 @@ typedef struct {
     const char *sizes, *body; /* where the size line starts and ends */
 } qs_market;
 
-/* Entries counted from zero, with both triangles. */
-typedef struct {
-    int64_t count, *rows, *columns;
-    double *values;
-} qs_triplets;
-
 /* `at` is just past the word MatrixMarket. */
 qsep_status qs_market_read_header(const qs_reader *reader, const char *at, qs_market *market);
 
 /* Whatever the status, release what these make. */
 qsep_status qs_market_read_triplets(const qs_reader *reader, const qs_market *market, qs_triplets *triplets);
 qsep_status qs_market_read_array(const qs_reader *reader, const qs_market *market, qsep_array **array);
-void qs_triplets_free(qs_triplets *triplets);
 
 void qs_market_write_header(qs_sink *sink, const qs_market *market);
 

@@ -2,8 +2,6 @@
  * with a real banner, or an array written row by row, for another matrix. */
 #include "io/market/market.h"
 
-#include <stdio.h>
-
 static qsep_status read_banner(const qs_text *text, const char *at, qs_market *market) {
     static const char *const objects[] = {"matrix", NULL};
     static const char *const forms[] = {"array", "coordinate", NULL};
@@ -165,51 +163,18 @@ static int64_t most_entries(const cursor *c) {
     return (c->text->bytes.data + c->text->bytes.size - c->at) / 2 / fields;
 }
 
-static void append(qs_triplets *triplets, int parts, int64_t row, int64_t column, const double *value) {
-    const int64_t k = triplets->count++;
-    triplets->rows[k] = row;
-    triplets->columns[k] = column;
-    for (int part = 0; part < parts; part++)
-        triplets->values[k * parts + part] = value[part];
-}
-
 qsep_status qs_market_read_triplets(const qs_reader *reader, const qs_market *market, qs_triplets *triplets) {
     cursor c = start(reader, market);
-    const int parts = qs_parts(market->type);
     const int64_t room = qs_min(market->count, most_entries(&c)) * (market->symmetry == QS_GENERAL ? 1 : 2);
-    char what[96];
-    snprintf(what, sizeof what, "a matrix of %" PRId64 " rows", market->rows);
-    const double words = (double)room * (2 + parts) + (double)market->rows * (2 + parts);
-    QS_TRY(qs_text_locate(c.text, market->sizes, qs_check_memory(what, 8 * words, c.text->error)));
-    triplets->rows = qs_alloc(room, sizeof(int64_t));
-    triplets->columns = qs_alloc(room, sizeof(int64_t));
-    triplets->values = qs_alloc(room * parts, sizeof(double));
-    if (!triplets->rows || !triplets->columns || !triplets->values)
-        return qs_no_memory(c.text->error);
+    QS_TRY(qs_triplets_create(c.text, market->sizes, market->type, market->rows, market->columns, room,
+                              triplets));
     while (c.done < market->count) {
         QS_TRY(read_entry(&c));
-        append(triplets, parts, c.row, c.column, c.value);
+        qs_triplets_append(triplets, c.row, c.column, c.value);
         if (has_mirror(&c))
-            append(triplets, parts, c.column, c.row, c.mirror);
+            qs_triplets_append(triplets, c.column, c.row, c.mirror);
     }
     return finish(&c);
-}
-
-void qs_triplets_free(qs_triplets *triplets) {
-    qs_free(triplets->rows);
-    qs_free(triplets->columns);
-    qs_free(triplets->values);
-}
-
-static qsep_status add(const cursor *c, qsep_array *array, int64_t row, int64_t column, const double *value) {
-    const int parts = qs_parts(array->type);
-    double *entry = qs_array_values(array) + (row + column * array->rows) * parts;
-    for (int part = 0; part < parts; part++) {
-        entry[part] = entry[part] == 0 ? value[part] : entry[part] + value[part]; /* keeps a negative zero */
-        if (isinf(entry[part]))
-            return qs_text_fail(c->text, c->at, QSEP_NOT_FINITE, "the sum of this repeated entry overflows");
-    }
-    return QSEP_OK;
 }
 
 qsep_status qs_market_read_array(const qs_reader *reader, const qs_market *market, qsep_array **array) {
@@ -221,9 +186,9 @@ qsep_status qs_market_read_array(const qs_reader *reader, const qs_market *marke
     QS_TRY(qs_array_create(market->type, market->rows, market->columns, array, c.text->error));
     while (c.done < market->count) {
         QS_TRY(read_entry(&c));
-        QS_TRY(add(&c, *array, c.row, c.column, c.value));
+        QS_TRY(qs_array_add(c.text, c.at, *array, c.row, c.column, c.value));
         if (has_mirror(&c))
-            QS_TRY(add(&c, *array, c.column, c.row, c.mirror));
+            QS_TRY(qs_array_add(c.text, c.at, *array, c.column, c.row, c.mirror));
     }
     return finish(&c);
 }

@@ -48,6 +48,7 @@ static qsep_status read_cell(qs_table *table, const char **position) {
 static qsep_status read_row(qs_table *table, const char **position, row_shape *shape) {
     const char *line = *position, *at = line;
     bool started = false, gap = false;
+    int labels = 0;
     for (;;) {
         at = skip_counting_tabs(at, shape);
         if (qs_ends_line(at) || (*at == ';' && table->delimiter != ';' && qs_ends_row(at)))
@@ -60,7 +61,8 @@ static qsep_status read_row(qs_table *table, const char **position, row_shape *s
             gap = started;
         } else if (gap) {
             return qs_refuse_empty(table, at);
-        } else if (table->labelled && !started) {
+        } else if (labels < table->labels) {
+            labels++;
             at = qs_cell_end(at, qs_cell_stops(table, line));
             started = true;
         } else {
@@ -75,18 +77,36 @@ static qsep_status read_row(qs_table *table, const char **position, row_shape *s
     return started && table->count == table->row_start ? qs_refuse_empty(table, line) : QSEP_OK;
 }
 
+/* A list has no length to show that an entry is missing, and a spreadsheet writes an empty cell of one as a
+ * blank line, or as nothing between two tabs. */
+static void warn_of_gaps(const qs_table *table, const char *blank_line) {
+    const char *start = table->text->bytes.data, *data = table->data;
+    const char *header_end = table->header ? qs_line_end(table->header) + 1 : start;
+    const bool one_name = !table->header || table->header + strcspn(table->header, " :=\n") + 1 == header_end;
+    if (one_name && header_end < data && *qs_skip_blanks(header_end) == '\n' && table->columns == 1)
+        blank_line = header_end;
+    if (blank_line && table->labels == 0 && (table->columns == 1 || *blank_line == '\t'))
+        qs_warn(table->reader, "line %" PRId64 " is blank, and was skipped; if it is an empty cell, write 0",
+                qs_text_line(table->text, blank_line));
+    const char *tabs = table->rows == 1 ? strstr(qs_skip_blanks(data), "\t\t") : NULL;
+    if (tabs && tabs < qs_line_end(data) && !qs_ends_row(tabs))
+        qs_warn(table->reader, "tabs in a row were read as one; if a cell between them is empty, write 0");
+}
+
 qsep_status qs_table_read_delimited(qs_table *table) {
     QS_TRY(qs_table_find_delimiter(table));
     row_shape first = {0};
-    const char *empty_row = NULL;
+    const char *empty_row = NULL, *blank_line = NULL, *inner_blank_line = NULL;
     for (const char *at = table->data; *at;) {
         const char *line = at;
         row_shape shape = {0};
         QS_TRY(read_row(table, &at, &shape));
         if (table->count == table->row_start) {
             empty_row = shape.marked && !empty_row ? line : empty_row;
+            blank_line = !blank_line && *qs_skip_blanks(line) == '\n' ? line : blank_line;
             continue;
         }
+        inner_blank_line = blank_line;
         if (empty_row && !qs_table_has_shape(table))
             return qs_malformed(table->text, empty_row,
                                 "every cell of this row is empty; write 0, or remove the row");
@@ -103,5 +123,7 @@ qsep_status qs_table_read_delimited(qs_table *table) {
         return qs_refuse_empty(table, table->data);
     if (empty_row && qs_match(empty_row, "\"\"\n") && !qs_table_has_shape(table))
         return qs_refuse_empty(table, empty_row);
+    if (!qs_table_has_shape(table))
+        warn_of_gaps(table, inner_blank_line);
     return table->rows > 0 ? QSEP_OK : qs_refuse_empty(table, table->data);
 }

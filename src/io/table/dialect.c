@@ -91,6 +91,20 @@ static bool header_has_commas(const qs_table *table) {
     return *end == ',' && !qs_is_space(end[1]);
 }
 
+/* Whether, of lines like 1,5, only two cells to a line give the rows that were asked for. */
+static bool needs_two_cells(const qs_table *table) {
+    const int64_t wanted = table->reader->options.rows;
+    int64_t lines = 0;
+    for (const char *at = qs_skip_space(table->data); *at; at = qs_skip_space(qs_line_end(at)))
+        lines++;
+    return (lines == 1 && wanted == 2) ||
+           (wanted > 0 && lines == wanted + 1 && qs_match(table->data, "0,1\n"));
+}
+
+static bool has_tab(const char *line) {
+    return line[strcspn(line, "\t\n")] == '\t';
+}
+
 qsep_status qs_table_find_delimiter(qs_table *table) {
     const qsep_choice decimal_comma = table->reader->options.decimal_comma;
     table->delimiter = has_inner_semicolon(qs_skip_blanks(table->data)) ? ';' : 0;
@@ -100,19 +114,31 @@ qsep_status qs_table_find_delimiter(qs_table *table) {
     const char *example = NULL;
     for (const char *line = table->data; *line && use < DECIMAL; line = qs_line_end(line) + 1) {
         const char *word = NULL;
-        const comma_use line_use = commas_in_line(table, line, &word);
+        const comma_use line_use =
+            commas_in_line(table, has_tab(line) ? qs_skip_cells(line, table->labels) : line, &word);
         if (line_use > use) {
             use = line_use;
             example = word;
         }
     }
+    if (table->labels > 0 && use != NO_COMMA && use != SEPARATOR) {
+        /* After a tab 1,5 is one number. But "Item 1,5" could have the label Item or Item 1. */
+        const bool decimal = has_tab(table->data) ||
+                             (use == DECIMAL && table->reader->options.index_column == QSEP_CHOICE_YES &&
+                              !header_has_commas(table));
+        use = decimal ? DECIMAL : use == DECIMAL ? UNCLEAR : use;
+    }
     if (use == NO_COMMA || (use == DECIMAL && decimal_comma == QSEP_CHOICE_AUTO))
         return QSEP_OK;
     table->delimiter = ',';
     /* One column of several rows is no square matrix. */
-    if (use == SEPARATOR || decimal_comma == QSEP_CHOICE_NO || table->reader->square ||
-        header_has_commas(table))
+    if (use == SEPARATOR || decimal_comma == QSEP_CHOICE_NO ||
+        (table->reader->square && table->labels == 0) || header_has_commas(table))
         return QSEP_OK;
+    if (needs_two_cells(table)) {
+        qs_note(table->reader, "read the commas as separators, which gives the rows that are needed");
+        return QSEP_OK;
+    }
     return qs_malformed(table->text, example, "%s could be one number or more; %s", qs_quoted(example).text,
                         use == GROUPED ? "remove the marks between thousands, or set decimal-comma to no"
                                        : "set decimal-comma to yes or no");

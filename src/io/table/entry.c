@@ -111,7 +111,9 @@ qsep_status qs_table_add(qs_table *table, const char *at, const qs_entry *entry)
         QS_TRY(check_part(table, at, &entry->parts[1]));
         QS_TRY(store(table, &table->imaginary, table->count, entry->parts[1].value));
     }
-    table->fractions[table->count > table->row_start] |= entry->is_complex || !entry->parts[0].bare;
+    const bool fraction = entry->is_complex || !entry->parts[0].bare;
+    table->fractions[table->count > table->row_start] |= fraction;
+    table->first_row_fractions |= fraction && table->rows == 0;
     table->count++;
     return QSEP_OK;
 }

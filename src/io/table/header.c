@@ -4,13 +4,13 @@
 
 #include <string.h>
 
-static const char ANY_STOP[] = " \t,;\n", PADDING[] = " \t,;\"'";
+static const char PADDING[] = " \t,;\"'";
 
 static bool ends_word(char c) {
     return c == '\n' || strchr(PADDING, c);
 }
 
-static bool is_one_of(const char *at, const char *const *words) {
+bool qs_is_one_of(const char *at, const char *const *words) {
     for (; *words; words++) {
         const char *end = qs_match(at, *words);
         if (end && ends_word(*end))
@@ -22,10 +22,10 @@ static bool is_one_of(const char *at, const char *const *words) {
 static bool is_missing_value(const char *at) {
     static const char *const words[] = {"nan",     "inf", "infinity", "na", "n/a", "<na>", "null",     "none",
                                         "missing", "-",   "--",       "?",  ".",   "...",  u8"\u221e", NULL};
-    return is_one_of(at, words) || (*at == '#' && qs_is_cell_error(at)) || *at == '*';
+    return qs_is_one_of(at, words) || (*at == '#' && qs_is_cell_error(at)) || *at == '*';
 }
 
-static bool is_number(const qs_table *table, const char *at) {
+bool qs_is_number(const qs_table *table, const char *at) {
     qs_entry entry;
     const char *end = qs_scan_entry(table, at + (*at == '"'), table->delimiter != ',', &entry);
     return end && ends_word(*end);
@@ -33,8 +33,8 @@ static bool is_number(const qs_table *table, const char *at) {
 
 /* Such as 1.O5 and -i, or $1.50 and l.5, which are numbers but for their first character. Names like x1 are
  * not. */
-static bool is_like_number(const qs_table *table, const char *at) {
-    if (is_missing_value(at) || is_number(table, at) || qs_is_digit(at[strspn(at, "+-.(")]))
+bool qs_is_like_number(const qs_table *table, const char *at) {
+    if (is_missing_value(at) || qs_is_number(table, at) || qs_is_digit(at[strspn(at, "+-.(")]))
         return true;
     if (*at == '\n')
         return false;
@@ -60,80 +60,58 @@ static const char *find_bracket(const qs_table *table, const char *at) {
     if (*at != '[' || (last != '=' && last != '('))
         return NULL;
     const char *inside = at + strspn(at, "[ \t");
-    return qs_ends_line(inside) || *inside == ']' || is_like_number(table, inside) ? at : NULL;
+    return qs_ends_line(inside) || *inside == ']' || qs_is_like_number(table, inside) ? at : NULL;
 }
 
-/* Whether the first cell of a line is empty. */
-static bool starts_empty(const char *line) {
-    line += strspn(line, " ");
-    return *line == ',' || *line == ';' || *line == '\t' || qs_match(line, "\"\"");
+static int count_labels(const qs_table *table, const char *line, int text_labels) {
+    const qsep_choice choice = table->reader->options.index_column;
+    if (choice == QSEP_CHOICE_NO)
+        return 0;
+    /* One unnamed column of numbers is read, to see whether it counts the rows. */
+    const int unnamed = qs_count_unnamed(table->header, line);
+    const bool read =
+        choice == QSEP_CHOICE_AUTO && unnamed == 1 && qs_is_number(table, qs_skip_padding(line));
+    return (int)qs_max(qs_max(text_labels, choice == QSEP_CHOICE_YES), read ? 0 : unnamed);
 }
 
-bool qs_numbers_columns(const char *line) {
-    if (!starts_empty(line) || starts_empty(qs_line_end(line) + 1))
-        return false;
-    const char *at = qs_skip_padding(line);
-    for (int64_t expected = 0; *at != '\n'; expected++) {
-        qs_number number;
-        at = qs_scan_number(at, false, &number);
-        if (!at || !number.bare || number.value != (double)expected)
-            return false;
-        at = qs_skip_padding(at);
-    }
-    return true;
+/* Such as "date,0": pandas numbers a column that has no name, whatever the index is called. */
+static bool names_index_only(const qs_table *table, const char *line) {
+    const char *next = qs_line_end(line) + 1;
+    const qs_column_name name = qs_name_column(line, 0, next);
+    const bool named = name == QS_COLUMN_UNNAMED || name == QS_COLUMN_INDEX || name == QS_COLUMN_AXIS ||
+                       (qs_is_date(qs_skip_padding(next)) && !qs_is_date(qs_skip_padding(line)));
+    return !table->header && named && qs_counts_from_zero(qs_skip_cells(line, table->labels));
 }
 
-static qs_column_name name_first_column(const char *header, const char *data) {
-    static const char *const values[] = {"re", "real", NULL};
-    static const char *const imaginary[] = {"im", "imag", "imaginary", NULL};
-    static const char *const indices[] = {"index", "idx", "i", "j", "k", "n", "row", "id", "no", "nr", NULL};
-    static const char *const degrees[] = {"degree", "deg", "power", "exponent", "order", NULL};
-    if (!header)
-        return QS_COLUMN_UNKNOWN;
-    if (starts_empty(header) && !starts_empty(data))
-        return QS_COLUMN_UNNAMED;
-    const char *name = qs_skip_padding(header);
-    return is_one_of(name, values)      ? QS_COLUMN_VALUES
-           : is_one_of(name, imaginary) ? QS_COLUMN_IMAGINARY
-           : is_one_of(name, indices)   ? QS_COLUMN_INDEX
-           : is_one_of(name, degrees)   ? QS_COLUMN_DEGREE
-                                        : QS_COLUMN_UNKNOWN;
-}
-
-/* Decides whether a line is the first of data, and if so whether its rows start with labels. */
-static bool starts_data(qs_table *table, const char *line) {
+/* Decides whether a line is the first of data, and if so how many labels start its rows. */
+static bool starts_data(qs_table *table, const char *line, int text_labels) {
     const qsep_read_options *options = &table->reader->options;
-    const char *first = qs_skip_padding(line), *end = qs_line_end(line);
+    const char *end = qs_line_end(line);
     if (options->header == QSEP_CHOICE_YES && table->header_lines == 0)
         return false;
-    table->first_column = name_first_column(table->header, line);
-    table->labelled = options->index_column == QSEP_CHOICE_YES ||
-                      (options->index_column == QSEP_CHOICE_AUTO &&
-                       table->first_column == QS_COLUMN_UNNAMED && !is_number(table, first));
+    table->first_column = qs_name_column(table->header, 0, line);
+    table->labels = count_labels(table, line, text_labels);
     if (options->header == QSEP_CHOICE_NO)
         return true;
     if (end[-1] == ':' || qs_numbers_columns(line)) /* Julia's "3-element Vector{Float64}:" is a title */
         return false;
-    if (table->labelled) {
-        const char *stops = memchr(line, ';', (size_t)(end - line))    ? ";\n"
-                            : memchr(line, '\t', (size_t)(end - line)) ? "\t\n"
-                            : memchr(line, ',', (size_t)(end - line))  ? ",\n"
-                                                                       : ANY_STOP;
-        first = qs_skip_padding(qs_cell_end(qs_skip_blanks(line), stops));
-    }
-    return is_like_number(table, first);
+    const char *first = qs_skip_padding(qs_skip_cells(line, table->labels));
+    if (qs_starts_empty(line) && !qs_starts_empty(end + 1) && qs_is_date(first))
+        return false;
+    return qs_is_like_number(table, first) && !(table->labels > 0 && names_index_only(table, line));
 }
 
 qsep_status qs_table_find_data(qs_table *table) {
     const char *line = table->text->bytes.data;
     table->maybe_complex = true;
+    const int text_labels = qs_count_text_labels(table);
     for (; *line; line = qs_line_end(line) + 1) {
         if (qs_ends_line(qs_skip_padding(line)))
             continue;
         table->data = find_bracket(table, line);
         table->bracketed = table->data;
-        table->labelled = false;
-        if (table->bracketed || starts_data(table, line))
+        table->labels = 0;
+        if (table->bracketed || starts_data(table, line, text_labels))
             break;
         table->header = line;
         table->header_lines++;

@@ -37,7 +37,7 @@ static bool is_like_row(const qs_table *table, const char *line) {
         return true;
     const census count = count_cells(table, line);
     return count.numbers > 0 &&
-           (count.filled == table->columns + table->labelled || count.numbers >= qs_max(table->columns, 2));
+           (count.filled == table->columns + table->labels || count.numbers >= qs_max(table->columns, 2));
 }
 
 static qsep_status check_columns(const qs_table *table) {
@@ -47,10 +47,22 @@ static qsep_status check_columns(const qs_table *table) {
     if (!table->delimiter)
         return QSEP_OK;
     const census names = count_cells(table, table->header), row = count_cells(table, table->data);
+    if (table->labels > 0 && names.cells == row.cells && names.filled == table->labels &&
+        !qs_starts_empty(table->header) && !qs_table_has_shape(table))
+        return qs_refuse_empty(table, table->header);
     if (names.cells == row.cells && names.filled > row.filled)
         return qs_malformed(table->text, table->data,
                             "a cell is empty, though the header names its column; write 0 if it is zero");
     return QSEP_OK;
+}
+
+/* Whether the table has no room for the line as one more row, or the line is pandas's "name,0,1,2". */
+static bool must_be_header(const qs_table *table, const char *line) {
+    const qs_reader *reader = table->reader;
+    const int skipped = table->labels + table->skips_column;
+    if (qs_numbers_columns(line) || (skipped > 0 && qs_counts_from_zero(qs_skip_cells(line, skipped))))
+        return true;
+    return table->rows - table->skips_row == (reader->square ? table->columns : reader->options.rows);
 }
 
 qsep_status qs_table_check_header(const qs_table *table) {
@@ -65,7 +77,7 @@ qsep_status qs_table_check_header(const qs_table *table) {
     if (table->reader->options.header == QSEP_CHOICE_YES)
         return QSEP_OK;
     for (const char *line = table->text->bytes.data; line <= table->header; line = qs_line_end(line) + 1)
-        if (!qs_ends_line(qs_skip_padding(line)) && !qs_numbers_columns(line) && is_like_row(table, line))
+        if (!qs_ends_line(qs_skip_padding(line)) && !must_be_header(table, line) && is_like_row(table, line))
             return qs_malformed(table->text, line,
                                 "cannot read %s as a number, though the line is like a row; if it is a title "
                                 "or a header, set header to yes",

@@ -4,45 +4,11 @@
 
 #include <string.h>
 
-static bool has_at(const qs_bytes *bytes, int64_t offset, const char *mark) {
-    const size_t length = strlen(mark);
-    return bytes->size - offset >= (int64_t)length && memcmp(bytes->data + offset, mark, length) == 0;
-}
-
-static qsep_status refuse_known_binary(const qs_text *text) {
-    static const struct {
-        int offset;
-        const char *mark, *advice;
-    } kinds[] = {{0, "\x93NUMPY", "a NumPy .npy file; save it with numpy.savetxt or scipy.io.mmwrite"},
-                 {0, "MATLAB 5.0 MAT", "a MAT-file; save it with writematrix"},
-                 {0, "MATLAB 7.3 MAT", "a MAT-file; save it with writematrix"},
-                 {0, "\x89HDF", "an HDF5 file; save it as text"},
-                 {0, "PK\3\4", "a zip archive, .npz file or workbook; unpack it, or save it as CSV"},
-                 {0, "\xd0\xcf\x11\xe0", "an Excel workbook; save it as CSV"},
-                 {4, "1AY&SY", "compressed with bzip2; only gzip is read"},
-                 {0, "\xfd\x37zXZ", "compressed with xz; only gzip is read"},
-                 {0, "\x28\xb5\x2f\xfd", "compressed with zstd; only gzip is read"},
-                 {0, "{\\rtf", "rich text; save it as plain text"}};
-    for (size_t i = 0; i < sizeof kinds / sizeof *kinds; i++)
-        if (has_at(&text->bytes, kinds[i].offset, kinds[i].mark))
-            return qs_malformed(text, NULL, "this is %s", kinds[i].advice);
-    if (has_at(&text->bytes, 257, "ustar") && memchr(text->bytes.data, 0, 257))
-        return qs_malformed(text, NULL, "this is a tar archive; unpack it first");
-    return QSEP_OK;
-}
-
-static uint32_t code_unit(const char *at, int width, bool big_endian) {
-    uint32_t code = 0;
-    for (int i = 0; i < width; i++)
-        code = code << 8 | (unsigned char)at[big_endian ? i : width - 1 - i];
-    return code;
-}
-
 /* UTF-16 and UTF-32 start with a byte-order mark, or else with an ASCII character. */
 static int find_width(const qs_bytes *bytes, bool *big_endian) {
     for (int width = 4; width >= 2; width -= 2)
         for (int big = 0; big < 2 && bytes->size >= width; big++) {
-            const uint32_t code = code_unit(bytes->data, width, big);
+            const uint32_t code = (uint32_t)qs_unsigned_at(bytes->data, width, big);
             *big_endian = big;
             if (code == 0xfeff || (code >= '\t' && code <= '~'))
                 return width;
@@ -60,7 +26,7 @@ static qsep_status narrow_to_utf8(qs_text *text, int width, bool big_endian) {
     qs_bytes narrow = {0};
     QS_TRY(qs_text_locate(text, NULL, qs_bytes_reserve(&narrow, wide->size / width * 3 + 2, text->error)));
     for (int64_t i = 0; i < wide->size; i += width) {
-        uint32_t code = code_unit(wide->data + i, width, big_endian);
+        uint32_t code = (uint32_t)qs_unsigned_at(wide->data + i, width, big_endian);
         if (code > 0xffff || (code >= 0xd800 && code < 0xe000))
             code = '?';
         const int following = (code >= 0x80) + (code >= 0x800);
@@ -142,7 +108,9 @@ static qsep_status normalise(qs_text *text) {
 }
 
 qsep_status qs_text_decode(qs_text *text) {
-    QS_TRY(refuse_known_binary(text));
+    QS_TRY(qs_text_recognise(text));
+    if (text->encoding != QS_PLAIN_TEXT)
+        return QSEP_OK;
     bool big_endian = false;
     const int width = find_width(&text->bytes, &big_endian);
     if (width > 1)

@@ -1,5 +1,6 @@
 /* The one text reader. A file is loaded, decompressed and decoded here, so that every parser sees the same
- * thing: bytes without a zero among them, lines that all end in '\n', and a zero after the last. */
+ * thing: bytes without a zero among them, lines that all end in '\n', and a zero after the last.
+ * The binary formats are recognised, and left as they are. */
 #ifndef QS_IO_TEXT_H
 #define QS_IO_TEXT_H
 
@@ -17,8 +18,11 @@ typedef struct {
 /* Room for `more` bytes after the first `size`. */
 qsep_status qs_bytes_reserve(qs_bytes *bytes, int64_t more, qsep_error *error);
 
+typedef enum { QS_PLAIN_TEXT, QS_NPY_FILE, QS_ZIP_FILE, QS_MAT_FILE } qs_encoding;
+
 typedef struct {
     qs_bytes bytes;
+    qs_encoding encoding;
     const char *name;  /* for messages */
     qsep_error *error; /* never NULL */
 } qs_text;
@@ -30,6 +34,20 @@ qsep_status qs_text_copy(qs_text *text, const char *data, size_t size);
 /* The steps of both: replace the bytes by what they stand for. */
 qsep_status qs_text_gunzip(qs_text *text);
 qsep_status qs_text_decode(qs_text *text);
+
+/* Sets the encoding, or refuses by name a kind of file that is known but not read. */
+qsep_status qs_text_recognise(qs_text *text);
+
+/* The unsigned integer in `width` bytes. */
+static inline uint64_t qs_unsigned_at(const char *at, int width, bool big_endian) {
+    uint64_t value = 0;
+    for (int i = 0; i < width; i++)
+        value = value << 8 | (unsigned char)at[big_endian ? i : width - 1 - i];
+    return value;
+}
+
+/* The bytes of the variable that starts a MAT-file of version 4, or 0 if none does. That has no signature. */
+int64_t qs_mat4_length(const char *at, int64_t size);
 
 /* ---- Messages. `at` points into the text, or is NULL for a fault of the whole file. ---- */
 
