@@ -52,13 +52,15 @@ Test(readings, a_lost_or_surplus_row_does_not_pass_for_an_index_or_a_header) {
                                         {",1,2\n3,4,5\n6,7,8\n", 2, .cause = "a cell is empty"}};
     for (size_t i = 0; i < COUNT(matrices); i++)
         assert_matrix_refused(&matrices[i]);
-    static const bad_file arrays[] = {{"5\n6\n13\n16\n", 4, "the wrong length", .options.rows = 3},
-                                      {"0.0\n6\n13\n16\n", 4, "the wrong length", .options.rows = 3},
-                                      {"u,6\n7,13\nw,16\n", 3, "cannot read 'w,16'", .options.rows = 3},
-                                      {"Item 1,6\nItem 2,13\n", 1, "decimal-comma", .options.rows = 2},
-                                      {"01.05.2020\n2\n3\n", 1, .cause = "cannot read '01.05.2020'"},
-                                      {"u,\nv,2.5\nw,3\n", 1, .cause = "a cell is empty"},
-                                      {",c\n0,4\n2,2\n5,3\n", 2, .cause = "set index-column"}};
+    static const bad_file arrays[] = {
+        {"5\n6\n13\n16\n", 4, "the wrong length", .options.rows = 3},
+        {"0.0\n6\n13\n16\n", 4, "the wrong length", .options.rows = 3},
+        {"u,6\n7,13\nw,16\n", 3, "cannot read 'w,16'", .options.rows = 3},
+        {"Item 1,6\nItem 2,13\n", 1, "decimal-comma", .options.rows = 2},
+        {"date,y\n2020-01-01,\n2020-01-02,5\n2020-01-03,7\n", 2, "a cell is empty", .options.rows = 3},
+        {"01.05.2020\n2\n3\n", 1, .cause = "cannot read '01.05.2020'"},
+        {"u,\nv,2.5\nw,3\n", 1, .cause = "a cell is empty"},
+        {",c\n0,4\n2,2\n5,3\n", 2, .cause = "set index-column"}};
     for (size_t i = 0; i < COUNT(arrays); i++)
         assert_array_refused(&arrays[i]);
 }
@@ -70,6 +72,7 @@ Test(readings, an_index_is_not_a_right_hand_side) {
         {"Unnamed: 0,c0\n0,6\n1,13\n2,16\n", .said = "first column"},
         {",y\n10,6\n20,13\n50,16\n", .said = "first column"},
         {",y\n2,6\n0,13\n1,16\n", "order of the file", true},
+        {"    y\n0   6\n1  13\n2  16\n", "read as an index", true},
         {"pos,y\n0,6\n1,13\n2,16\n", "read as an index", true},
         {"0\t6\n1\t13\n2\t16\n", "read as an index", true},
         {"time (s),y\n0.0,6\n0.5,13\n2.0,16\n", "read as an index", true},
@@ -78,6 +81,8 @@ Test(readings, an_index_is_not_a_right_hand_side) {
          .said = "first column"},
         {"31.01.2020;6\n29.02.2020;13,0\n31.03.2020;16\n", .said = "first column"},
         {"1/31/20 12:00 6\n2/29/20 12:00 13\n3/31/20 12:00 16\n", .said = "first 2 columns"},
+        {"day,y\n1 Jan 2020,6\n2 Jan 2020,13\n3 Jan 2020,16\n", .said = "first column"},
+        {"bin,y\n<low>,6\n(mid),13\n_c,16\n", .said = "first column"},
         {"name,y\nItem 1,6\nItem 2,13\nItem 3,16\n", .said = "first column"},
         {"Paris, FR\t6\nRome, IT\t13,0\nBern, CH\t16\n", .said = "first column"},
         {"id,city,y\n4,u,6\n9,v,13\n2,w,16\n", .said = "first 2 columns"},
@@ -90,6 +95,7 @@ Test(readings, an_index_is_not_a_right_hand_side) {
 
 Test(readings, a_column_that_only_looks_like_an_index_stays) {
     static const reading readings[] = {{"1 6\n2 13\n3 16\n", "set index-column to yes", true},
+                                       {"y,time\n1.0,6\n2,13\n3,16\n", "column 2 is like an index", true},
                                        {"b1,b2\n1,6\n2,13\n3,16\n", .said = "skipped 1 line"},
                                        {"0,1\n1,6\n2,13\n3,16\n", .said = "skipped 1 line"},
                                        {"1.0 6\n2.0 13\n3.0 16\n", .said = NULL}};

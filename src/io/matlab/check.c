@@ -61,14 +61,14 @@ static bool is_consistent(const char *at, int64_t size, bool big_endian, int dep
         const int64_t start = next + (small ? 4 : TAG), held = qs_min(length, size - start);
         next = small ? next + TAG : start + (length + 7) / 8 * 8;
         flags = item == 0 && held >= 4 ? (int64_t)qs_unsigned_at(at + start, 4, big_endian) : flags;
-        const int64_t class = flags & 0xff;
+        const int64_t kind = flags & 0xff;
         for (int64_t i = 0; item == 1 && i + 4 <= held; i += 4)
             count = qs_size_mul(count, (int64_t)qs_unsigned_at(at + start + i, 4, big_endian));
-        if (held < length && (item < 3 || (class >= SPARSE && class <= UINT64)))
+        if (held < length && (item < 3 || (kind >= SPARSE && kind <= UINT64)))
             return false;
-        if (item == 1 && (class == CELL || class == STRUCTURE) && count > qs_max(size, UINT16_MAX))
+        if (item == 1 && (kind == CELL || kind == STRUCTURE) && count > qs_max(size, UINT16_MAX))
             return false; /* a structure without fields takes no room, whatever its size */
-        if (item >= 3 && class >= DOUBLE && class <= UINT64 && !(flags & LOGICAL) &&
+        if (item >= 3 && kind >= DOUBLE && kind <= UINT64 && !(flags & LOGICAL) &&
             (type >= MATRIX || length != qs_size_mul(count, widths[type])))
             return false;
         if (type == MATRIX && (depth == DEEPEST || !is_consistent(at + start, held, big_endian, depth + 1)))

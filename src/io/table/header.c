@@ -98,6 +98,8 @@ static bool starts_data(qs_table *table, const char *line, int text_labels) {
     const char *first = qs_skip_padding(qs_skip_cells(line, table->labels));
     if (qs_starts_empty(line) && !qs_starts_empty(end + 1) && qs_is_date(first))
         return false;
+    if (table->labels > 0 && table->header && qs_is_date(qs_skip_padding(line)))
+        return true;
     return qs_is_like_number(table, first) && !(table->labels > 0 && names_index_only(table, line));
 }
 

@@ -3,9 +3,6 @@
 
 #include <string.h>
 
-/* The most columns of labels, and so how far into a row a look for them goes. */
-enum { MOST_LABELS = 8 };
-
 static const char DIGITS[] = "0123456789";
 
 bool qs_starts_empty(const char *line) {
@@ -13,21 +10,28 @@ bool qs_starts_empty(const char *line) {
     return *line == ',' || *line == ';' || *line == '\t' || qs_match(line, "\"\"");
 }
 
-/* 2020-01-31, 31.01.2020, 1/31/20, 2020-01, 2020Q1, 31-Jan-2020, 12:30 or "3 days", and whatever follows. */
+/* Such as the "Jan-2020" of 31-Jan-2020. */
+static bool is_month_and_year(const char *at, char mark) {
+    size_t length = 0;
+    while (qs_is_letter(at[length]))
+        length++;
+    return length >= 3 && at[length] == mark && strspn(at + length + 1, DIGITS) >= (mark == ' ' ? 4U : 2U);
+}
+
+/* 2020-01-31, 31.01.2020, 1/31/20, 2020-01, 2020Q1, 31 Jan 2020, 12:30 or "3 days", and whatever follows. */
 bool qs_is_date(const char *at) {
     const size_t first = strspn(at, DIGITS);
     if (first == 0 || first > 4 || !at[first] || at[first] == '\n')
         return false;
     const char mark = at[first], *rest = at + first + 1;
     const size_t second = strspn(rest, DIGITS);
-    if (mark == ':' || mark == ' ')
-        return mark == ':' ? first <= 2 && second == 2 : qs_match(rest, "days") != NULL;
-    if (first == 4 && ((mark == 'Q' && second == 1) || (mark == '-' && second == 2)))
+    if (second == 0)
+        return (mark == ' ' || mark == '-') && (qs_match(rest, "days") || is_month_and_year(rest, mark));
+    if ((mark == ':' && first <= 2 && second == 2) || (first == 4 && second == (mark == 'Q'   ? 1U
+                                                                                : mark == '-' ? 2U
+                                                                                              : 0U)))
         return true;
-    if (mark == '-' && second == 0)
-        return qs_is_letter(rest[0]) && qs_is_letter(rest[1]) && qs_is_letter(rest[2]) && rest[3] == '-';
-    return strchr("-./", mark) && (second == 1 || second == 2) && rest[second] == mark &&
-           qs_is_digit(rest[second + 1]);
+    return strchr("-./", mark) && second <= 2 && rest[second] == mark && qs_is_digit(rest[second + 1]);
 }
 
 /* A guess, from one line, at what ends its cells. */
@@ -142,7 +146,7 @@ int qs_count_unnamed(const char *header, const char *data) {
         return 0;
     const char *stops = guess_stops(header), *cell = next_cell(header, stops);
     int count = 1;
-    for (; count < MOST_LABELS && (is_unnamed(cell) || qs_is_one_of(cell + (*cell == '"'), former));
+    for (; count < QS_MOST_LABELS && (is_unnamed(cell) || qs_is_one_of(cell + (*cell == '"'), former));
          count++) {
         cell = next_cell(cell, stops);
         if (*cell == '\n')
@@ -151,18 +155,20 @@ int qs_count_unnamed(const char *header, const char *data) {
     return count;
 }
 
-static bool is_label(const qs_table *table, const char *at) {
+/* Where blanks separate, a sign or a bracket on its own is part of a complex number or of an array. */
+static bool is_label(const qs_table *table, const char *at, const char *stops) {
     at += *at == '"' || *at == '\'';
-    return qs_is_date(at) || ((qs_is_letter(*at) || *at & 0x80) && !qs_is_like_number(table, at));
+    const bool word = qs_is_letter(*at) || *at & 0x80 || (*stops != ' ' && !strchr("\n\t ,;\"[", *at));
+    return qs_is_date(at) || (word && !qs_is_like_number(table, at));
 }
 
 /* The cells up to the last word or date, if a number follows and only whole numbers lie between. */
 static int count_labels(const qs_table *table, const char *line) {
     const char *stops = guess_stops(line), *cell = line + strspn(line, " ");
     int labels = 0;
-    for (int i = 1; i <= MOST_LABELS && !qs_ends_line(cell); i++) {
+    for (int i = 1; i <= QS_MOST_LABELS && !qs_ends_line(cell); i++) {
         const char *next = next_cell(cell, stops);
-        if (is_label(table, cell))
+        if (is_label(table, cell, stops))
             labels = qs_is_like_number(table, qs_skip_padding(next)) ? i : 0;
         else if (!qs_is_digit(*cell) || !strchr(stops, cell[strspn(cell, DIGITS)]))
             break;

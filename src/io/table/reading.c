@@ -109,8 +109,10 @@ static verdict judge_in_array(const qs_table *table, trend column) {
     const bool shaped = qs_table_has_shape(table);
     if (name == QS_COLUMN_UNKNOWN)
         return judge_without_name(table, column);
-    if (column.from_zero || (column.from_one && name != QS_COLUMN_DEGREE))
-        return INDEX;
+    if (column.from_zero || (column.from_one && name != QS_COLUMN_DEGREE)) {
+        const bool may_be_title = name == QS_COLUMN_LEFT_OUT && !qs_numbers_columns(table->header);
+        return may_be_title ? LIKELY_INDEX : INDEX;
+    }
     if (name == QS_COLUMN_UNNAMED)
         return !shaped ? UNCLEAR : column.increasing ? INDEX : LIKELY_INDEX;
     if (shaped && column.increasing && (name == QS_COLUMN_AXIS || (name == QS_COLUMN_INDEX && column.whole)))
@@ -146,13 +148,19 @@ static void warn_of_labels(const qs_table *table) {
     if (table->labels > 0 && !qs_table_has_shape(table) && !labels_count_rows(table))
         qs_warn(table->reader, "the rows were read in the order of the file, from %s on",
                 qs_quoted(qs_skip_padding(table->data)).text);
-    if (skipped == 0 || table->reader->square || table->columns - table->skips_column < 2)
+    if (table->reader->square || table->columns - table->skips_column < 2)
         return;
-    const qs_column_name next = qs_name_column(table->header, skipped, table->data);
-    const bool numbered = !table->header && table->labels > 0 && !table->fractions[0] &&
-                          (table->fractions[1] || qs_table_value(&table->real, 0) == 0);
-    if (numbered || next == QS_COLUMN_INDEX || next == QS_COLUMN_DEGREE || next == QS_COLUMN_AXIS)
-        qs_warn(table->reader, "column %d is like an index, but was read as values", skipped + 1);
+    int suspect = 0;
+    if (!table->header && table->labels > 0 && !table->fractions[0] &&
+        (table->fractions[1] || qs_table_value(&table->real, 0) == 0))
+        suspect = skipped;
+    for (int j = (int)qs_max(skipped, 1);
+         !suspect && j < qs_min(table->labels + table->columns, QS_MOST_LABELS); j++) {
+        const qs_column_name name = qs_name_column(table->header, j, table->data);
+        suspect = name == QS_COLUMN_INDEX || name == QS_COLUMN_DEGREE || name == QS_COLUMN_AXIS ? j : 0;
+    }
+    if (suspect)
+        qs_warn(table->reader, "column %d is like an index, but was read as values", suspect + 1);
 }
 
 qsep_status qs_table_choose_reading(qs_table *table) {
@@ -190,7 +198,7 @@ qsep_status qs_table_check_shape(const qs_table *table) {
                      ? "; is a row missing or damaged?"
                      : "; is a row missing or damaged? If the first column labels the rows, set index-column "
                        "to yes";
-    else if (reader->square && columns == 3)
+    else if (reader->square && columns == 3 && table->labels == 0)
         advice = "; a list of coordinates needs the banner and the size line of Matrix Market";
     return qs_check_shape(reader, table->last_row, rows, columns, advice);
 }

@@ -19,6 +19,9 @@ qsep_status qs_table_write_rows_z(qs_sink *sink, char delimiter, const qsep_matr
 
 /* ---- The parts of the reader ---- */
 
+/* The most columns of labels, and so how far into a row a look for them goes. */
+enum { QS_MOST_LABELS = 8 };
+
 /* What the header says of a column. */
 typedef enum {
     QS_COLUMN_UNKNOWN,
