@@ -25,6 +25,7 @@ ORDER = (
     "block/factor/ulv",
     "block/solve",
     "block/inverse",
+    "block/gradient",
     "block/covariance",
     "block/qd",
     "block/eigen/hermitian",

@@ -19,34 +19,23 @@ CUTOFF = 1996
 
 def model(logs):
     """A slow trend, a yearly cycle with one overtone, weather, and the variance of the noise."""
-    trend, trend_length, yearly, overtone, cycle_length, weather, weather_length, noise = np.exp(logs)
-    terms = [
-        qsep.Matern32(trend, trend_length),
-        qsep.DampedCosine(yearly, cycle_length, frequency=2 * np.pi),
-        qsep.DampedCosine(overtone, cycle_length, frequency=4 * np.pi),
-        qsep.Exponential(weather, weather_length),
-    ]
-    return terms, noise
+    trend, yearly, overtone, weather = np.exp(logs[:-1]).reshape(4, 2)  # a variance and a length for each
+    cycles = (
+        qsep.DampedCosine(*yearly, frequency=2 * np.pi),
+        qsep.DampedCosine(*overtone, frequency=4 * np.pi),
+    )
+    return [qsep.Matern32(*trend), *cycles, qsep.Exponential(*weather)], np.exp(logs[-1])
 
 
 def fit(t, y):
     def cost(logs):
         terms, noise = model(logs)
-        return -qsep.log_likelihood(t, terms, y, noise=noise) / len(t)
+        value, g = qsep.log_likelihood(t, terms, y, noise=noise, gradient=True)
+        slopes = [term[name] for term in g.terms for name in ("variance", "length")] + [g.noise]
+        return -value / len(t), -np.exp(logs) * slopes / len(t)
 
-    start = np.log([1000, 100, 4, 0.3, 300, 0.3, 0.3, 0.1])
-    bounds = [(x - 4, x + 4) for x in start]
-    return model(minimize(cost, start, method="L-BFGS-B", bounds=bounds, options={"eps": 1e-6}).x)
-
-
-def predict(t, y, terms, noise, new):
-    """The mean and the standard deviation of an observation at each new time, in O(n) for each."""
-    times, place = np.unique(np.concatenate([t, new]), return_inverse=True)
-    joint = qsep.covariance(times, terms)
-    picks = np.arange(len(times))[:, None] == place[len(t) :]
-    cross = (joint @ picks)[place[: len(t)]]
-    factor = qsep.cholesky(qsep.covariance(t, terms, noise=noise))
-    return cross.T @ factor.solve(y), np.sqrt(joint[0, 0] + noise - factor.quadratic(cross))
+    start = np.log([1000, 100, 4, 300, 0.3, 300, 0.3, 0.3, 0.1])
+    return model(minimize(cost, start, jac=True, bounds=[(x - 4, x + 4) for x in start]).x)
 
 
 def main(path="mauna_loa.png"):
@@ -56,8 +45,8 @@ def main(path="mauna_loa.png"):
     level = y[known].mean()
     terms, noise = fit(t[known], y[known] - level)
     grid = np.arange(t[0], t[-1] + 0.05, 0.05)
-    mean, deviation = predict(t[known], y[known] - level, terms, noise, grid)
-    mean += level
+    mean, variance = qsep.predict(t[known], terms, y[known] - level, grid, noise=noise)
+    mean, deviation = mean + level, np.sqrt(variance + noise)
 
     miss = np.abs(y[~known] - np.interp(t[~known], grid, mean))
     error, coverage = np.sqrt(np.mean(miss**2)), np.mean(miss < 2 * np.interp(t[~known], grid, deviation))

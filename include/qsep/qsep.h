@@ -7,6 +7,8 @@
 #include <qsep/cholesky.h>
 #include <qsep/covariance.h>
 #include <qsep/eig.h>
+#include <qsep/gp.h>
+#include <qsep/gradient.h>
 #include <qsep/hessenberg.h>
 #include <qsep/io.h>
 #include <qsep/matrix.h>

@@ -11,16 +11,7 @@ True
 from . import _binding, _native
 from ._banded import solve_banded, solveh_banded
 from ._binding import Report
-from ._covariance import (
-    DampedCosine,
-    Exponential,
-    Matern32,
-    Matern52,
-    Term,
-    covariance,
-    log_likelihood,
-    state_space_covariance,
-)
+from ._covariance import covariance, state_space_covariance
 from ._eig import count_eigvalsh, eig, eigenvectors, eigh, eigvals, eigvalsh
 from ._errors import (
     BreakdownError,
@@ -36,21 +27,36 @@ from ._errors import (
     SingularError,
 )
 from ._factor import LU, Cholesky, Factorization, cholesky, factorize, lu, slogdet
+from ._gp import Gradient, log_likelihood, predict, sample_posterior
+from ._gradient import logdet_gradient, quadratic_gradient
 from ._hessenberg import Hessenberg, HessenbergLU, positive_eigvals
 from ._io import load, load_array, save
 from ._matrix import Matrix
 from ._operator import SlogdetResult
 from ._roots import Recurrence, Szego, chebroots, polynomial_matrix, polyroots, roots
 from ._solve import inv, inv_blocks, inv_diagonal, logdet_quadratic, solve
+from ._terms import (
+    DampedCosine,
+    DampedOscillator,
+    Exponential,
+    Matern32,
+    Matern52,
+    StateSpace,
+    Term,
+    TermProduct,
+    TermSum,
+)
 
 __all__ = [
     "LU",
     "BreakdownError",
     "Cholesky",
     "DampedCosine",
+    "DampedOscillator",
     "Error",
     "Exponential",
     "Factorization",
+    "Gradient",
     "Hessenberg",
     "HessenbergLU",
     "IllConditionedError",
@@ -68,8 +74,11 @@ __all__ = [
     "Report",
     "SingularError",
     "SlogdetResult",
+    "StateSpace",
     "Szego",
     "Term",
+    "TermProduct",
+    "TermSum",
     "chebroots",
     "cholesky",
     "count_eigvalsh",
@@ -87,12 +96,16 @@ __all__ = [
     "load",
     "load_array",
     "log_likelihood",
+    "logdet_gradient",
     "logdet_quadratic",
     "lu",
     "polynomial_matrix",
     "polyroots",
     "positive_eigvals",
+    "predict",
+    "quadratic_gradient",
     "roots",
+    "sample_posterior",
     "save",
     "slogdet",
     "solve",

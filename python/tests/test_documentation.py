@@ -12,17 +12,18 @@ import pytest
 import scipy.special
 
 import qsep
-from cases import assert_close
 
 ROOT = Path(__file__).parents[2]
+PAGES = "python.md", "covariances.md"
 
 
 def documented():
     names = ["qsep", *(module.name for module in pkgutil.iter_modules(qsep.__path__, "qsep."))]
     for name in names:
         yield from doctest.DocTestFinder().find(importlib.import_module(name), globs={"np": np, "qsep": qsep})
-    manual = (ROOT / "docs/python.md").read_text(encoding="utf-8").replace("```", "")
-    yield doctest.DocTestParser().get_doctest(manual, {}, "docs/python.md", None, 0)
+    for page in PAGES:
+        manual = (ROOT / "docs" / page).read_text(encoding="utf-8").replace("```", "")
+        yield doctest.DocTestParser().get_doctest(manual, {}, f"docs/{page}", None, 0)
 
 
 @pytest.mark.parametrize("test", [test for test in documented() if test.examples], ids=lambda test: test.name)
@@ -31,7 +32,7 @@ def test_doctest(test):
 
 
 def test_the_manual_names_everything_public():
-    manual = (ROOT / "docs/python.md").read_text(encoding="utf-8")
+    manual = "".join((ROOT / "docs" / page).read_text(encoding="utf-8") for page in PAGES)
     assert not set(qsep.__all__) - set(re.findall(r"\w+", manual))
 
 
@@ -50,14 +51,3 @@ def test_gaussian_process_example():
     error, coverage = run_example("mauna_loa.py")
     assert error < 3  # the seasons alone swing by 6 ppm, and the level rises by 10
     assert coverage > 0.9
-
-
-def test_the_prediction_of_that_example_is_the_dense_one(rng):
-    predict = runpy.run_path(str(ROOT / "examples/mauna_loa.py"))["predict"]
-    t, y = np.sort(rng.uniform(0, 5, 20)), rng.standard_normal(20)
-    new = np.array([-1, t[3], 2.5, 6])
-    cross = 2 * np.exp(-abs(t[:, None] - new))
-    weights = np.linalg.solve(2 * np.exp(-abs(t[:, None] - t)) + 0.1 * np.eye(20), cross)
-    mean, deviation = predict(t, y, qsep.Exponential(2, 1), 0.1, new)
-    assert_close(mean, y @ weights)
-    assert_close(deviation**2, 2.1 - np.sum(cross * weights, axis=0))

@@ -21,17 +21,40 @@ typedef struct {
     view drift_series, diffusion_series; /* a column for each term */
     view transition, added;              /* Phi and Q, as qs_flow_over leaves them */
     view shadow, spare[2];
+    scalar *history; /* NULL, or gets Phi and Q before each doubling */
+    int doubled;     /* how often */
 } qs_flow;
+
+static inline view flow_term(view series, int64_t k, int64_t states) {
+    return view_of(view_at(series, 0, k), states, states);
+}
 
 static inline int64_t flow_workspace(int64_t states) {
     return (2 * FLOW_TERMS + 5) * states * states;
 }
 
-/* `diffusion` is Hermitian and whole, or NULL. */
-qs_flow TYPED(qs_flow_prepare)(view drift, const scalar *diffusion, scalar *work);
+/* The most doublings over the time h. */
+static inline int flow_doublings(const qs_flow *flow, double h) {
+    return h > 0 ? (int)qs_max(ilogb(h) + flow->exponent + 2, 0) : 0;
+}
+
+/* The least exponent that costs no time a doubling. */
+enum { FLOW_ANY_TIME = DBL_MIN_EXP - DBL_MANT_DIG };
+
+/* `diffusion` is Hermitian and whole, or NULL. The flow's exponent is at least the one given. */
+qs_flow TYPED(qs_flow_prepare)(view drift, const scalar *diffusion, int least_exponent, scalar *work);
 
 /* For a finite h >= 0. After an overflow the results are not finite. False if a change in the last digits of
  * F changes the leading ones of Phi, as when an undamped oscillation runs through 10^12 periods. */
-bool TYPED(qs_flow_over)(const qs_flow *flow, double h);
+bool TYPED(qs_flow_over)(qs_flow *flow, double h);
+
+#if !QS_COMPLEX
+/* The chain rule through a flow that diffuses and has a history. `by_series` is twice as long as a series,
+ * and starts as zeros. The first call adds to it from the derivatives by the Phi and the Q of the last time
+ * h, and spoils those. The second turns it into the derivatives by F and W. Those by Q and W are symmetric.
+ */
+void qs_flow_pull(const qs_flow *flow, double h, view by_transition, view by_added, double *by_series);
+void qs_flow_gradient(const qs_flow *flow, double *by_series, view by_drift, view by_diffusion);
+#endif
 
 #endif

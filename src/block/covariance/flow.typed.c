@@ -10,7 +10,7 @@ enum { SAFE_DOUBLINGS = 30 };
 static int bounding_exponent(view x) {
     const double largest = largest_magnitude(x.rows * x.rows, x.data);
     if (largest == 0)
-        return DBL_MIN_EXP - DBL_MANT_DIG;
+        return FLOW_ANY_TIME;
     const int exponent = ilogb(largest);
     double norm = 0;
     for (int64_t j = 0; j < x.rows; j++) {
@@ -24,10 +24,6 @@ static int bounding_exponent(view x) {
     return exponent + ilogb(norm) + 1;
 }
 
-static view term_of(view series, int64_t k, int64_t states) {
-    return view_of(view_at(series, 0, k), states, states);
-}
-
 static void divide(view x, double divisor) {
     for (int64_t i = 0; i < x.rows * x.columns; i++)
         x.data[i] /= divisor;
@@ -35,10 +31,10 @@ static void divide(view x, double divisor) {
 
 /* With B = 2^-exponent F and L(X) = B X + X B^H, term k of the series is B^(k+1) / (k+1)! and
  * L^k(W) / (k+1)!. */
-qs_flow TYPED(qs_flow_prepare)(view drift, const scalar *diffusion, scalar *work) {
+qs_flow TYPED(qs_flow_prepare)(view drift, const scalar *diffusion, int least_exponent, scalar *work) {
     const int64_t r = drift.rows, area = r * r;
     scalar *squares = work + 2 * area * FLOW_TERMS;
-    const qs_flow flow = {.exponent = bounding_exponent(drift),
+    const qs_flow flow = {.exponent = (int)qs_max(bounding_exponent(drift), least_exponent),
                           .diffuses = diffusion != NULL,
                           .drift_series = view_of(work, area, FLOW_TERMS),
                           .diffusion_series = view_of(work + area * FLOW_TERMS, area, FLOW_TERMS),
@@ -46,15 +42,16 @@ qs_flow TYPED(qs_flow_prepare)(view drift, const scalar *diffusion, scalar *work
                           .added = view_of(squares + area, r, r),
                           .shadow = view_of(squares + 4 * area, r, r),
                           .spare = {view_of(squares + 2 * area, r, r), view_of(squares + 3 * area, r, r)}};
-    const view b = term_of(flow.drift_series, 0, r);
+    const view b = flow_term(flow.drift_series, 0, r);
     for (int64_t i = 0; i < area; i++)
         b.data[i] = times_power_of_two(drift.data[i], -flow.exponent);
     if (diffusion)
-        view_copy(term_of(flow.diffusion_series, 0, r), view_of(diffusion, r, r));
+        view_copy(flow_term(flow.diffusion_series, 0, r), view_of(diffusion, r, r));
     for (int k = 1; k < FLOW_TERMS; k++) {
-        const view power = term_of(flow.drift_series, k, r), last = term_of(flow.diffusion_series, k - 1, r),
-                   next = term_of(flow.diffusion_series, k, r);
-        view_product(power, b, term_of(flow.drift_series, k - 1, r));
+        const view power = flow_term(flow.drift_series, k, r),
+                   last = flow_term(flow.diffusion_series, k - 1, r),
+                   next = flow_term(flow.diffusion_series, k, r);
+        view_product(power, b, flow_term(flow.drift_series, k - 1, r));
         divide(power, k + 1);
         if (diffusion) {
             view_product(next, b, last);
@@ -98,13 +95,13 @@ static double distance(view x, view y) {
 }
 
 /* Doubles the time, with E in flow->transition, until nothing can change any more. */
-static bool double_time(const qs_flow *flow, int doublings) {
+static bool double_time(qs_flow *flow, int doublings) {
     const view e = flow->transition, phi = flow->spare[0], product = flow->spare[1];
     const int64_t area = e.rows * e.rows;
     const bool shadowed = doublings > SAFE_DOUBLINGS;
     for (int64_t i = 0; shadowed && i < area; i++)
         flow->shadow.data[i] = e.data[i] * (1 + LAST_DIGITS * qs_noise((uint64_t)i));
-    for (int done = 0; done < doublings; done++) {
+    for (flow->doubled = 0; flow->doubled < doublings; flow->doubled++) {
         view_copy(phi, e);
         add_identity(phi);
         const double size = largest_magnitude(area, phi.data);
@@ -112,6 +109,10 @@ static bool double_time(const qs_flow *flow, int doublings) {
             break;
         if (shadowed && distance(e, flow->shadow) > MOST_DIVERGENCE * qs_larger(1, size))
             return false;
+        if (flow->history) {
+            view_copy(view_of(flow->history + 2 * area * flow->doubled, e.rows, e.rows), phi);
+            view_copy(view_of(flow->history + 2 * area * flow->doubled + area, e.rows, e.rows), flow->added);
+        }
         if (flow->diffuses) {
             view_product(product, phi, flow->added);
             view_add_product(flow->added, product, view_adjoint(phi));
@@ -123,12 +124,12 @@ static bool double_time(const qs_flow *flow, int doublings) {
     return true;
 }
 
-bool TYPED(qs_flow_over)(const qs_flow *flow, double h) {
-    const int doublings = h > 0 ? (int)qs_max(ilogb(h) + flow->exponent + 2, 0) : 0;
-    const double x = ldexp(h, flow->exponent - doublings);
+bool TYPED(qs_flow_over)(qs_flow *flow, double h) {
+    const int doublings = flow_doublings(flow, h);
+    const double x = qs_ldexp(h, flow->exponent - doublings);
     sum_series(flow->drift_series, x, x, flow->transition.data);
     if (flow->diffuses)
-        sum_series(flow->diffusion_series, x, ldexp(h, -doublings), flow->added.data);
+        sum_series(flow->diffusion_series, x, qs_ldexp(h, -doublings), flow->added.data);
     const bool accurate = double_time(flow, doublings);
     add_identity(flow->transition);
     return accurate;

@@ -6,6 +6,7 @@
 #include "block/algebra/algebra.h"
 #include "block/covariance/flow.h"
 #include "block/covariance/series.h"
+#include "block/covariance/terms.h"
 #include "block/matrix/block.h"
 #include "core/fpmode.h"
 
@@ -42,7 +43,7 @@ static qsep_status check_dimension(const char *name, int64_t size, qsep_error *e
     return QSEP_OK;
 }
 
-static qsep_status read_model(int64_t n, const linear_model *model, linear_model *own, qsep_error *error) {
+qsep_status TYPED(qs_read_model)(int64_t n, const linear_model *model, linear_model *own, qsep_error *error) {
     QS_REQUIRE(model, error);
     QS_TRY(qs_struct_read("model", model, own, sizeof *own, error));
     QS_TRY(check_dimension("states", own->states, error));
@@ -89,9 +90,9 @@ static qsep_status fill(const double *times, const linear_model *model, qsep_mat
     const int64_t n = matrix->layout.blocks, r = model->states, m = model->outputs;
     const view covariance = whole_covariance(model->covariance, r, work), spare = view_of(work + r * r, r, r),
                seen = view_of(work + 2 * r * r, r, m);
-    const qs_flow flow = TYPED(qs_flow_prepare)(
+    qs_flow flow = TYPED(qs_flow_prepare)(
         view_of(model->drift, r, r),
-        model->diffusion ? whole_covariance(model->diffusion, r, spare.data).data : NULL,
+        model->diffusion ? whole_covariance(model->diffusion, r, spare.data).data : NULL, FLOW_ANY_TIME,
         work + own_workspace(model));
     double gap = -1;
     for (int64_t k = 0; k < n; k++) {
@@ -132,7 +133,7 @@ static qsep_status build(int64_t n, const double *times, const linear_model *giv
                          qsep_error *error) {
     linear_model model;
     QS_TRY(qs_check_times(n, times, error));
-    QS_TRY(read_model(n, given, &model, error));
+    QS_TRY(TYPED(qs_read_model)(n, given, &model, error));
     const int64_t r = model.states, width = transition_width(view_of(model.drift, r, r));
     const qsep_layout layout = {.struct_size = sizeof layout,
                                 .blocks = n,

@@ -41,12 +41,6 @@ typedef struct {
     int64_t d_step, p_step, a_step, q_step;
 } cholesky_rows;
 
-typedef struct {
-    double cutoff;
-    scalar *pivots, *multipliers; /* d~ and q~ of these rows */
-    scalar *work;                 /* holds f; all zero before the first row */
-} cholesky_state;
-
 /* The substitution z = L^-1 x for one column, of which only the sum of |z_k|^2 / d~_k is kept. */
 typedef struct {
     const scalar *x;
@@ -54,12 +48,26 @@ typedef struct {
     double form;   /* of these rows */
 } cholesky_column;
 
+typedef struct {
+    double cutoff;
+    scalar *pivots, *multipliers; /* d~ and q~ of these rows */
+    scalar *work;                 /* holds f; all zero before the first row */
+    cholesky_column *probe;       /* NULL, or a second column, whose x is zero */
+    scalar *history;              /* NULL, or gets f and the column's state before each row; not for a band */
+} cholesky_state;
+
 /* Dense transitions have kernels up to this order; larger ones are taken as blocks. */
 enum { FIXED_ORDER = QS_COMPLEX ? 4 : 8 };
 
 /* Room for f and a second square, in columns that are padded to whole registers, and for some vectors. */
 static inline int64_t cholesky_rows_workspace(int64_t order, int32_t width) {
     return (order + QS_MAX_LANES) * (2 * order + 4 * qs_min(qs_max(width, 0), order) + 8);
+}
+
+/* How much of the start of that workspace carries over from row to row, unless the matrix is a band. */
+static inline int64_t cholesky_rows_carried(int64_t order, int32_t width) {
+    return width <= 0 && order <= FIXED_ORDER ? order * order
+                                              : (order + QS_MAX_LANES) * (order + qs_max(width, 0));
 }
 
 /* The stored width in which the kernels take transitions of this order and half-bandwidth fastest. */
@@ -74,6 +82,13 @@ QS_DECLARE_KERNEL(int64_t, TYPED(qs_cholesky_rows),
 /* Substitutes in a further column, after the elimination of the same rows. */
 QS_DECLARE_KERNEL(void, TYPED(qs_cholesky_substitute),
                   (const cholesky_rows *rows, const cholesky_state *state, cholesky_column *column));
+
+/* The sum of d_k / d~_k over rows that have been eliminated. */
+QS_DECLARE_KERNEL(double, TYPED(qs_cholesky_cancellation), (const cholesky_rows *rows, const scalar *pivots));
+
+/* The diagonal of f after these rows. */
+QS_DECLARE_KERNEL(view, TYPED(qs_cholesky_diagonal),
+                  (const cholesky_rows *rows, const cholesky_state *state));
 
 /* Multiplies a determinant by `count` pivots d~, which are positive normal numbers. */
 QS_DECLARE_KERNEL(void, TYPED(qs_times_pivots),

@@ -47,8 +47,9 @@ QS_INLINE void times_adjoints(const int64_t w, int64_t r, int64_t ld, const scal
 
 QS_INLINE int64_t compact_rows(const int64_t w, cholesky_rows rows, cholesky_state out,
                                cholesky_column *column) {
-    const int64_t r = rows.order, ld = (r + SCALAR_LANES - 1) / SCALAR_LANES * SCALAR_LANES, margin = w * ld;
-    scalar *f = out.work + margin, *fa = f + r * ld + margin, *u = fa + r * ld, *v = u + ld;
+    const view state = compact_state(&rows, out.work);
+    const int64_t r = rows.order, ld = state.column_step, margin = w * ld;
+    scalar *f = state.data, *fa = f + r * ld + margin, *u = fa + r * ld, *v = u + ld;
     scalar *multiplier = v + ld, *s = multiplier + ld, *diagonals = s + ld,
            *moved = diagonals + 2 * margin + ld, sum[SCALAR_LANES];
     for (int64_t i = 0; column && i < r; i++)
@@ -56,6 +57,8 @@ QS_INLINE int64_t compact_rows(const int64_t w, cholesky_rows rows, cholesky_sta
     double form = 0;
     for (int64_t k = 0; k < rows.count; k++) {
         const scalar *p = rows.p + k * rows.p_step, *q = rows.q + k * rows.q_step;
+        for (int64_t j = 0; out.history && j <= r; j++)
+            small_copy(r, out.history + (k * (r + 1) + j) * r, j < r ? f + j * ld : s);
         take_diagonals(w, ld, view_transition(rows.a + k * rows.a_step, r, r, rows.width), diagonals);
         for (int64_t i = 0; i < r; i++)
             v[i] = q[i];
@@ -93,7 +96,7 @@ QS_INLINE int64_t compact_rows(const int64_t w, cholesky_rows rows, cholesky_sta
 
 int64_t QS_KERNEL(TYPED(qs_cholesky_compact))(const cholesky_rows *rows, const cholesky_state *state,
                                               cholesky_column *column) {
-    const int64_t width = qs_max(qs_min(rows->width, rows->order - 1), 0);
+    const int64_t width = compact_width(rows);
     return width == 0   ? compact_rows(0, *rows, *state, column)
            : width == 1 ? compact_rows(1, *rows, *state, column)
                         : compact_rows(width, *rows, *state, column);

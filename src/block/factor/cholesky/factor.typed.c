@@ -31,8 +31,9 @@ static qsep_status factor_rows(const qsep_matrix *matrix, qsep_matrix *factors, 
     const scalar *zeros = work + rows_workspace(matrix);
     for (int64_t k = 0; k < matrix->size;) {
         const cholesky_rows rows = TYPED(qs_cholesky_rows_at)(matrix, k, matrix->size, zeros);
-        const cholesky_state state = {0, generator_at(factors, GEN_D, k), generator_at(factors, GEN_Q, k),
-                                      work};
+        const cholesky_state state = {.pivots = generator_at(factors, GEN_D, k),
+                                      .multipliers = generator_at(factors, GEN_Q, k),
+                                      .work = work};
         const int64_t done = QS_DISPATCH(TYPED(qs_cholesky_rows))(&rows, &state, NULL);
         k += done;
         if (done < rows.count)

@@ -8,17 +8,26 @@ QS_INLINE int64_t fixed_rows(const int64_t r, const bool diagonal, cholesky_rows
                              cholesky_column *column) {
     enum { R = FIXED_ORDER };
     const chain_shape shape = {diagonal ? CHAIN_DIAGONAL : CHAIN_DENSE, r, r, 0};
-    _Alignas(64) scalar f[R * R], af[R * R], copy[R * R], s[R] = {0}, u[R], v[R], moved[R], multiplier[R];
+    _Alignas(64) scalar f[R * R], af[R * R], copy[R * R], s[R] = {0}, e[R] = {0}, u[R], v[R], moved[R],
+                                                          multiplier[R];
     const scalar *x = column ? column->x : NULL;
     QS_UNROLL
     for (int64_t j = 0; j < r; j++)
         small_copy(r, f + j * r, out.work + j * r);
     if (x)
         small_copy(r, s, column->state);
-    double form = 0;
+    if (out.probe)
+        small_copy(r, e, out.probe->state);
+    double form = 0, probed = 0;
     for (int64_t k = 0; k < rows.count; k++) {
         const scalar *p = rows.p + k * rows.p_step, *q = rows.q + k * rows.q_step,
                      *a = rows.a + k * rows.a_step;
+        if (out.history) {
+            QS_UNROLL
+            for (int64_t j = 0; j < r; j++)
+                small_copy(r, out.history + (k * (r + 1) + j) * r, f + j * r);
+            small_copy(r, out.history + (k * (r + 1) + r) * r, s);
+        }
         small_gemv(r, r, u, PRODUCT_SET, f, small_conjugates(r, p, copy));
         const double d = real_part(rows.d[k * rows.d_step]), pivot = d - real_part(small_dot(r, p, u));
         if (!good_pivot(pivot, d, out.cutoff))
@@ -51,6 +60,11 @@ QS_INLINE int64_t fixed_rows(const int64_t r, const bool diagonal, cholesky_rows
             form += real_part(times(conjugate(z), z * inverse));
             chain_advance(shape, a, multiplier, z, s, moved);
         }
+        if (out.probe) {
+            const scalar z = -small_dot(r, p, e);
+            probed += real_part(times(conjugate(z), z * inverse));
+            chain_advance(shape, a, multiplier, z, e, moved);
+        }
     }
     QS_UNROLL
     for (int64_t j = 0; j < r; j++)
@@ -59,18 +73,25 @@ QS_INLINE int64_t fixed_rows(const int64_t r, const bool diagonal, cholesky_rows
         small_copy(r, column->state, s);
         column->form = form;
     }
+    if (out.probe) {
+        small_copy(r, out.probe->state, e);
+        out.probe->form = probed;
+    }
     return rows.count;
 }
 
 int64_t QS_KERNEL(TYPED(qs_cholesky_rows))(const cholesky_rows *rows, const cholesky_state *state,
                                            cholesky_column *column) {
-    if (rows->banded) {
-        const int64_t done = QS_KERNEL(TYPED(qs_cholesky_band))(rows, state);
-        if (column && done == rows->count)
+    if (rows->banded || is_compact(rows)) {
+        const int64_t done = rows->banded ? QS_KERNEL(TYPED(qs_cholesky_band))(rows, state)
+                                          : QS_KERNEL(TYPED(qs_cholesky_compact))(rows, state, column);
+        if (rows->banded && column && done == rows->count)
             QS_KERNEL(TYPED(qs_cholesky_substitute))(rows, state, column);
+        if (state->probe && done == rows->count)
+            QS_KERNEL(TYPED(qs_cholesky_substitute))(rows, state, state->probe);
         return done;
     }
-    switch (rows->width > 0 ? 0 : rows->order) {
+    switch (rows->order) {
 #define CASE(r)                                                                                              \
     case r:                                                                                                  \
         return rows->width == 0 || (r) == 1 ? fixed_rows(r, true, *rows, *state, column)                     \
@@ -78,6 +99,6 @@ int64_t QS_KERNEL(TYPED(qs_cholesky_rows))(const cholesky_rows *rows, const chol
         EACH_FIXED_ORDER(CASE)
 #undef CASE
     default:
-        return QS_KERNEL(TYPED(qs_cholesky_compact))(rows, state, column);
+        return 0;
     }
 }

@@ -1,6 +1,6 @@
 /* What the tuned algorithm does with a vector once the rows are eliminated. */
 #define QS_RUNTIME_SIZES
-#include "block/factor/cholesky/cholesky.h"
+#include "block/factor/cholesky/rows.h"
 #include "block/matrix/row.h"
 
 QS_INLINE void substitute(chain_form form, const cholesky_rows *rows, const cholesky_state *state,
@@ -23,6 +23,28 @@ void QS_KERNEL(TYPED(qs_cholesky_substitute))(const cholesky_rows *rows, const c
         substitute(CHAIN_SCATTER, rows, state, column);
     else
         substitute(stored_form(rows->width), rows, state, column);
+}
+
+double QS_KERNEL(TYPED(qs_cholesky_cancellation))(const cholesky_rows *rows, const scalar *pivots) {
+    const scalar *d = rows->d;
+    double sum = 0;
+    int64_t k = 0;
+    if (!QS_COMPLEX && rows->d_step <= 1) {
+        lanes sums = {0};
+        for (; k + QS_LANES <= rows->count; k += QS_LANES)
+            sums += (rows->d_step ? lanes_load((const double *)(d + k)) : lanes_all(real_part(*d))) /
+                    lanes_load((const double *)(pivots + k));
+        sum = lanes_sum(sums);
+    }
+    for (; k < rows->count; k++)
+        sum += real_part(d[k * rows->d_step]) / real_part(pivots[k]);
+    return sum;
+}
+
+view QS_KERNEL(TYPED(qs_cholesky_diagonal))(const cholesky_rows *rows, const cholesky_state *state) {
+    const view f =
+        is_compact(rows) ? compact_state(rows, state->work) : view_of(state->work, rows->order, rows->order);
+    return view_strided(f.data, 1, f.columns, f.column_step + 1);
 }
 
 /* Each lane multiplies mantissas and adds exponents. The lanes of imaginary parts are left out at the end. */
