@@ -61,7 +61,9 @@ static void column_product(view c, product_mode mode, view a, view b) {
             column[i] = 0;
         for (int64_t l = view_first_row(b, j); l < view_end_row(b, j); l++) {
             const scalar weight = view_get(b, l, j);
-            small_axpy(c.rows, column, column, view_at(a, 0, l), mode == PRODUCT_SUBTRACT ? -weight : weight);
+            if (weight != 0 || b.width == VIEW_DENSE) /* a shift stores two zeros for each one */
+                small_axpy(c.rows, column, column, view_at(a, 0, l),
+                           mode == PRODUCT_SUBTRACT ? -weight : weight);
         }
     }
 }

@@ -1,8 +1,11 @@
 /* The same matrix in other blocks. At a cut inside an old block the state is the old state before that block,
  * followed by the entries of the vector that the block has taken so far. Within a new block the state is W
- * times the new state before it and the block's own entries; at the end of the block W is [a q]. */
+ * times the new state before it and the block's own entries; at the end of the block W is [a q].
+ * It is held transposed, as w, so that the products run along its long side. */
 #include "block/algebra/algebra.h"
 #include "block/matrix/block.h"
+
+#include <string.h>
 
 /* `taken` rows into old block k. A block that is finished, or empty, is always left behind at once. */
 typedef struct {
@@ -27,31 +30,35 @@ static void find_orders(const qsep_matrix *matrix, const qsep_matrix *pattern, i
 /* Takes `count` more rows of the old block x into the new block, where they start at row `done`. */
 static void take_rows(const qs_block *x, int64_t taken, int64_t count, view w, const qs_block *out,
                       int64_t done, scalar *spare) {
-    const int64_t order = x->p.columns, before = out->p.columns, columns = before + done + count;
-    const view fresh = view_part(w, order + taken, 0, count, w.columns),
-               rows = view_of(spare, count, columns);
-    view_zero(fresh);
-    view_set_diagonal(view_part(fresh, 0, before + done, count, count), 1);
-    view_product(rows, view_part(x->p, taken, 0, count, order), view_part(w, 0, 0, order, columns));
-    view_add_product(rows, view_part(x->d, taken, 0, count, taken + count),
-                     view_part(w, order, 0, taken + count, columns));
-    view_copy(view_part(out->p, done, 0, count, before), view_part(rows, 0, 0, count, before));
+    const int64_t order = x->p.columns, before = out->p.columns, length = before + done + count;
+    const view rows = view_of(spare, length, count);
+    view_zero(view_part(w, before + done, 0, count, order + taken));
+    memset(view_at(w, 0, order + taken), 0, (size_t)(w.rows * count) * sizeof(scalar));
+    for (int64_t i = 0; i < count; i++)
+        *view_at(w, before + done + i, order + taken + i) = 1;
+    view_product(rows, view_part(w, 0, 0, length, order),
+                 view_transpose(view_part(x->p, taken, 0, count, order)));
+    view_add_product(rows, view_part(w, 0, order, length, taken + count),
+                     view_transpose(view_part(x->d, taken, 0, count, taken + count)));
+    view_copy(view_part(out->p, done, 0, count, before),
+              view_transpose(view_part(rows, 0, 0, before, count)));
     view_copy(view_part(out->d, done, 0, count, done + count),
-              view_part(rows, 0, before, count, done + count));
+              view_transpose(view_part(rows, before, 0, done + count, count)));
 }
 
+/* `w` is cut to the rows that are filled. */
 static void finish_block(const qs_block *x, view w, scalar *spare) {
-    const view next = view_of(spare, x->q.rows, w.columns);
-    view_product(next, x->a, view_part(w, 0, 0, x->a.columns, w.columns));
-    view_add_product(next, x->q, view_part(w, x->a.columns, 0, x->m, w.columns));
-    view_copy(view_part(w, 0, 0, next.rows, w.columns), next);
+    const view next = view_of(spare, w.rows, x->q.rows);
+    view_product(next, view_part(w, 0, 0, w.rows, x->a.columns), view_transpose(x->a));
+    view_add_product(next, view_part(w, 0, x->a.columns, w.rows, x->m), view_transpose(x->q));
+    view_copy(view_part(w, 0, 0, w.rows, next.columns), next);
 }
 
 /* Fills the lower generators of `out`, and its d as far as the old blocks reach to the right. */
 static position fill_block(const qsep_matrix *matrix, qsep_op op, position at, const qs_block *out, view w,
                            scalar *spare) {
     const int64_t before = out->p.columns;
-    view_set_diagonal(view_part(w, 0, 0, before, w.columns), 1);
+    view_set_diagonal(view_part(w, 0, 0, before, before), 1);
     for (int64_t done = 0; at.k < matrix->layout.blocks; at = (position){at.k + 1, 0}) {
         const qs_block x = block_op(block_at(matrix, at.k), op);
         const int64_t count = qs_min(x.m - at.taken, out->m - done);
@@ -60,10 +67,10 @@ static position fill_block(const qsep_matrix *matrix, qsep_op op, position at, c
         at.taken += count;
         if (at.taken < x.m)
             break;
-        finish_block(&x, w, spare);
+        finish_block(&x, view_part(w, 0, 0, before + done, w.columns), spare);
     }
-    view_copy(out->a, view_part(w, 0, 0, out->q.rows, before));
-    view_copy(out->q, view_part(w, 0, before, out->q.rows, out->m));
+    view_copy(out->a, view_transpose(view_part(w, 0, 0, before, out->q.rows)));
+    view_copy(out->q, view_transpose(view_part(w, before, 0, out->m, out->q.rows)));
     return at;
 }
 
@@ -88,7 +95,7 @@ qsep_status TYPED(qs_reblock)(const qsep_matrix *matrix, const qsep_matrix *patt
         for (int64_t k = 0; k < blocks; k++) {
             const qs_block out = block_op(block_at(*result, k), op);
             at =
-                fill_block(working, op, at, &out, view_of(work, tallest, out.p.columns + out.m), work + area);
+                fill_block(working, op, at, &out, view_of(work, out.p.columns + out.m, tallest), work + area);
             if (matrix->layout.hermitian)
                 view_mirror_lower(out.d);
         }

@@ -5,10 +5,24 @@
 /* Columns that share one pass over the generators. */
 enum { PANEL = 64 };
 
+/* In a band, the entries below a diagonal block are those of q. */
+static void fill_band_panel(const qsep_matrix *matrix, qsep_op op, int64_t first, int64_t end, view dense) {
+    for (int64_t k = first; k < end; k++) {
+        const qs_block x = block_op(block_at(matrix, k), op);
+        const int64_t top = x.start + x.m, rows = qs_min(x.q.rows, dense.rows - top);
+        view_copy(view_part(dense, top, x.start, rows, x.m), view_part(x.q, 0, 0, rows, x.m));
+        view_zero(view_part(dense, top + rows, x.start, dense.rows - top - rows, x.m));
+    }
+}
+
 /* Fills the part below the block diagonal of op(A) for blocks first <= k < end of columns. The state holds
  * one column for each of them that the pass has met. */
 static void fill_panel(const qsep_matrix *matrix, qsep_op op, int64_t first, int64_t end, view dense,
                        scalar *state, scalar *spare) {
+    if (matrix->banded) {
+        fill_band_panel(matrix, op, first, qs_min(end, matrix->layout.blocks), dense);
+        return;
+    }
     const int64_t left = qs_sizes_at(matrix, first).start;
     int64_t met = 0;
     for (int64_t k = first; k < matrix->layout.blocks; k++) {
