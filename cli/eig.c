@@ -48,27 +48,38 @@ static int check_request(request *r) {
     return r->threads <= INT_MAX ? CLI_OK : cli_error(CLI_BAD_INPUT, "--threads is too large");
 }
 
-/* Only the selected values, at O(n) each. */
-static qsep_status count_selection(const request *r, const qsep_matrix *matrix, spectrum *s,
-                                   qsep_error *error) {
+/* Only the selected values of a Hermitian matrix, and their vectors if those are wanted. */
+static qsep_status find_hermitian(const request *r, const qsep_matrix *matrix, spectrum *s,
+                                  qsep_error *error) {
     qsep_status status = QSEP_OK;
     if (r->interval)
         status = qsep_hermitian_count(matrix, r->from, r->to, &s->first, &s->count, error);
     if (status != QSEP_OK)
         return status;
-    const qsep_spectrum_options options = spectrum_options(r);
+    qsep_spectrum_options options = spectrum_options(r);
+    options.method = (qsep_eig_method)r->method;
     qsep_spectrum_report report = QSEP_INIT(qsep_spectrum_report);
     double *reals = (double *)s->values;
-    status =
-        qsep_hermitian_eigenvalues(matrix, s->first, s->count, &options, reals, s->errors, &report, error);
+    const int64_t n = qsep_matrix_size(matrix), ld = n > 0 ? n : 1;
+    s->vector_type = qsep_matrix_type(matrix);
+    s->vectors = r->vectors ? eig_vector_array(n, s) : NULL;
+    if (!s->vectors)
+        status = qsep_hermitian_eigenvalues(matrix, s->first, s->count, &options, reals, s->errors, &report,
+                                            error);
+    else if (s->vector_type == QSEP_REAL)
+        status = qsep_hermitian_eigenpairs_d(matrix, s->first, s->count, &options, reals, s->errors,
+                                             s->vectors, ld, &report, error);
+    else
+        status = qsep_hermitian_eigenpairs_z(matrix, s->first, s->count, &options, reals, s->errors,
+                                             s->vectors, ld, &report, error);
     for (int64_t i = s->count - 1; i >= 0; i--) {
         const double value = reals[i];
         s->values[i] = value;
     }
-    s->report.method = QSEP_EIG_BISECTION;
-    s->report.counted_values = s->count;
+    s->report.method = report.method;
+    s->report.counted_values = report.method == QSEP_EIG_BISECTION ? s->count : 0;
     s->report.norm = report.norm;
-    return status;
+    return status == QSEP_NOT_CONVERGED ? QSEP_INACCURATE : status; /* there are no values to print */
 }
 
 /* All values, of which the selected ones are kept. */
@@ -111,30 +122,15 @@ static void count_compression(const qsep_matrix *matrix, spectrum *s) {
         s->errors[i] += dropped * fmax(s->report.norm, s->hermitian ? 0 : s->errors[i] / ROUNDING);
 }
 
-/* Counting takes about this many times the work of a factorization for each value, and dense LAPACK as long
- * as this many of its own factorizations for all. */
-enum { FACTORIZATIONS_PER_VALUE = 10, DENSE_FACTORIZATIONS = 3 };
-
-/* A factorization of so few operations takes under a millisecond. */
-#define NEGLIGIBLE_WORK 1e6
-
-static bool selection_pays(const request *r, const qsep_matrix *matrix, const spectrum *s) {
-    const cli_cost cost = cli_measure(matrix);
-    const double values = r->index ? (double)s->count : 1;
-    return cost.work < NEGLIGIBLE_WORK ||
-           values * FACTORIZATIONS_PER_VALUE * cost.work < DENSE_FACTORIZATIONS * cost.dense_work;
-}
-
 static int solve(const request *r, const qsep_matrix *matrix, spectrum *s) {
-    const bool counting = r->method == QSEP_EIG_BISECTION ||
-                          (r->method == QSEP_EIG_AUTO && s->hermitian && selection_pays(r, matrix, s));
-    const bool selected = counting && !r->no_refine && (r->index || r->interval);
+    const bool iterates = r->method == QSEP_EIG_QD || r->method == QSEP_EIG_ABERTH || r->no_refine;
+    const bool selected = s->hermitian && !iterates && (r->index || r->interval || r->vectors);
     cli_summarise_ordering(matrix, r->ordering);
     warn_of_high_orders(r, matrix);
     const double start = cli_seconds();
     qsep_error error;
     cli_progress_begin("eigenvalues");
-    const qsep_status status = (selected ? count_selection : find_all)(r, matrix, s, &error);
+    const qsep_status status = (selected ? find_hermitian : find_all)(r, matrix, s, &error);
     cli_progress_end();
     const double seconds = cli_seconds() - start;
     if (status != QSEP_OK && status != QSEP_NOT_CONVERGED)
@@ -151,7 +147,8 @@ static int solve_matrix(const request *r, const qsep_matrix *matrix) {
     qsep_matrix_get_layout(matrix, &layout, NULL);
     spectrum s = {.count = n,
                   .report = QSEP_INIT(qsep_eig_report),
-                  .hermitian = layout.hermitian || r->method == QSEP_EIG_BISECTION,
+                  .hermitian =
+                      layout.hermitian || r->method == QSEP_EIG_BISECTION || r->method == QSEP_EIG_DIVIDE,
                   .residual = NAN};
     if (r->index) {
         if (r->from > (double)n || (r->to > (double)n && isfinite(r->to)))
@@ -168,6 +165,7 @@ static int solve_matrix(const request *r, const qsep_matrix *matrix) {
     free(s.values);
     free(s.errors);
     free(s.unconverged);
+    free(s.vectors);
     return code;
 }
 
@@ -175,7 +173,7 @@ static int run(int argc, char **argv) {
     request r = {0};
     cli_input input = {0};
     const cli_option options[] = {
-        {"method", "auto|qd|aberth|bisection|dense", "default: the fastest for the shape of A",
+        {"method", "auto|qd|aberth|bisection|dense|divide", "default: the fastest for the shape of A",
          .choice = &r.method},
         {"no-refine", NULL, "judge the values of qd, but leave them as they are", .flag = &r.no_refine},
         {"index", "I:J", "only the values I to J, counted from 1", .text = &r.index},
@@ -209,6 +207,6 @@ const cli_command cli_eig_command = {
     "makes the exit code 1. One that is sensitive to rounding errors is no failure: the summary warns\n"
     "of it, and --errors shows how far it may be off.\n"
     "\n"
-    "Either end of a selection may be left out, as in --index :10. For a Hermitian matrix only the\n"
-    "selected values are computed.\n",
+    "Either end of a selection may be left out, as in --index :10. For a Hermitian matrix a few\n"
+    "selected values cost far less than all.\n",
     run};

@@ -20,12 +20,17 @@ typedef struct {
     uint8_t *unconverged;
     qsep_eig_report report;
     bool hermitian;
+    void *vectors; /* NULL until they are found */
+    qsep_type vector_type;
     double residual; /* the largest of the vectors' */
 } spectrum;
 
 static inline qsep_spectrum_options spectrum_options(const request *r) {
-    return (qsep_spectrum_options){sizeof(qsep_spectrum_options), (int)r->threads, cli_progress, NULL};
+    return (qsep_spectrum_options){sizeof(qsep_spectrum_options), (int)r->threads, .progress = cli_progress};
 }
+
+/* Room for the vectors of a spectrum, to be freed; NULL for lack of memory. */
+void *eig_vector_array(int64_t n, const spectrum *s);
 
 /* Writes the values, the picture, the vectors and the summary. It prints its own errors and returns an exit
  * code. */

@@ -25,35 +25,69 @@ static double *real_values(const spectrum *s) {
     return reals;
 }
 
-static int write_vectors(const request *r, const qsep_matrix *matrix, spectrum *s) {
+void *eig_vector_array(int64_t n, const spectrum *s) {
+    return calloc((size_t)s->count + 1,
+                  (size_t)(n + 1) * (s->vector_type == QSEP_REAL ? sizeof(double) : sizeof(qsep_complex)));
+}
+
+static int find_vectors(const request *r, const qsep_matrix *matrix, spectrum *s) {
     const int64_t n = qsep_matrix_size(matrix), ld = n > 0 ? n : 1;
-    const bool real = qsep_matrix_type(matrix) == QSEP_REAL && is_real(s);
-    void *vectors = calloc((size_t)s->count + 1, (size_t)ld * (real ? sizeof(double) : sizeof(qsep_complex)));
-    double *reals = real_values(s);
-    int code = CLI_BAD_INPUT;
-    if (vectors && reals) {
-        const qsep_spectrum_options options = spectrum_options(r);
-        qsep_spectrum_report report = QSEP_INIT(qsep_spectrum_report);
-        qsep_error error;
-        cli_progress_begin("eigenvectors");
-        const qsep_status status =
-            real ? qsep_eigenvectors_d(matrix, s->count, reals, &options, vectors, ld, NULL, &report, &error)
-                 : qsep_eigenvectors_z(matrix, s->count, s->values, &options, vectors, ld, NULL, &report,
-                                       &error);
-        cli_progress_end();
-        s->residual = report.largest_error;
-        code = cli_status(status, &error);
-    } else {
-        cli_error(code, "no memory for %" PRId64 " vectors; select some with --index or --interval",
-                  s->count);
-    }
-    if (code == CLI_OK)
-        code = cli_renumber(r->ordering, CLI_TO_FILE, real ? QSEP_REAL : QSEP_COMPLEX, s->count, vectors);
-    if (code == CLI_OK)
-        code = cli_write_array(real ? QSEP_REAL : QSEP_COMPLEX, n, s->count, vectors, r->vectors,
-                               (qsep_format)r->format);
-    free(vectors);
+    s->vector_type = qsep_matrix_type(matrix) == QSEP_REAL && is_real(s) ? QSEP_REAL : QSEP_COMPLEX;
+    s->vectors = eig_vector_array(n, s);
+    double *reals = s->vectors ? real_values(s) : NULL;
+    if (!reals)
+        return cli_error(CLI_BAD_INPUT,
+                         "no memory for %" PRId64 " vectors; select some with --index or --interval",
+                         s->count);
+    const qsep_spectrum_options options = spectrum_options(r);
+    qsep_spectrum_report report = QSEP_INIT(qsep_spectrum_report);
+    qsep_error error;
+    cli_progress_begin("eigenvectors");
+    const qsep_status status =
+        s->vector_type == QSEP_REAL
+            ? qsep_eigenvectors_d(matrix, s->count, reals, &options, s->vectors, ld, NULL, &report, &error)
+            : qsep_eigenvectors_z(matrix, s->count, s->values, &options, s->vectors, ld, NULL, &report,
+                                  &error);
+    cli_progress_end();
     free(reals);
+    s->residual = report.largest_error;
+    return cli_status(status, &error);
+}
+
+/* For vectors that came with their real values, whose residuals the library has only sampled. */
+static int measure_residuals(const qsep_matrix *matrix, spectrum *s) {
+    const int64_t n = qsep_matrix_size(matrix), length = s->vector_type == QSEP_REAL ? n : 2 * n;
+    const double norm = s->report.norm > 0 ? s->report.norm : 1;
+    double *product = calloc((size_t)length + 1, sizeof *product);
+    if (!product)
+        return cli_error(CLI_BAD_INPUT, "out of memory");
+    qsep_status status = QSEP_OK;
+    qsep_error error;
+    s->residual = 0;
+    for (int64_t j = 0; status == QSEP_OK && j < s->count; j++) {
+        const double *x = (const double *)s->vectors + j * length;
+        status = s->vector_type == QSEP_REAL
+                     ? qsep_matrix_multiply_d(matrix, QSEP_NO_TRANSPOSE, 1, x, n, product, n, &error)
+                     : qsep_matrix_multiply_z(matrix, QSEP_NO_TRANSPOSE, 1, (const qsep_complex *)x, n,
+                                              (qsep_complex *)product, n, &error);
+        double squares = 0;
+        for (int64_t i = 0; i < length; i++) {
+            const double entry = (product[i] - creal(s->values[j]) * x[i]) / norm;
+            squares += entry * entry;
+        }
+        s->residual = fmax(s->residual, sqrt(squares) * norm);
+    }
+    free(product);
+    return cli_status(status, &error);
+}
+
+static int write_vectors(const request *r, const qsep_matrix *matrix, spectrum *s) {
+    int code = s->vectors ? measure_residuals(matrix, s) : find_vectors(r, matrix, s);
+    if (code == CLI_OK)
+        code = cli_renumber(r->ordering, CLI_TO_FILE, s->vector_type, s->count, s->vectors);
+    if (code == CLI_OK)
+        code = cli_write_array(s->vector_type, qsep_matrix_size(matrix), s->count, s->vectors, r->vectors,
+                               (qsep_format)r->format);
     return code;
 }
 
@@ -111,12 +145,13 @@ static void summarise(const request *r, const qsep_matrix *matrix, const spectru
     const qsep_eig_report *report = &s->report;
     const double norm = report->norm > 0 ? report->norm : 1;
     double largest = 0;
-    int64_t sensitive = 0;
+    int64_t sensitive = 0, lost = 0;
     bool swamped = false;
     for (int64_t i = 0; i < s->count; i++) {
         largest = fmax(largest, s->errors[i]);
         const bool is_sensitive = !s->unconverged[i] && s->errors[i] > SENSITIVE * norm;
         sensitive += is_sensitive;
+        lost += s->hermitian && cabs(s->values[i]) < s->errors[i];
         swamped = swamped || s->errors[i] > norm / 10 || (is_sensitive && s->errors[i] > cabs(s->values[i]));
     }
     cli_summary("%s; %" PRId64 " eigenvalue%s by %s; error estimate %.1e |A|; %.3g s",
@@ -126,6 +161,11 @@ static void summarise(const request *r, const qsep_matrix *matrix, const spectru
         cli_summary("warning: rounding errors may move %" PRId64 " of the values by more than %g |A|%s; "
                     "--errors gives the estimate of each",
                     sensitive, SENSITIVE, swamped ? ", and some may have no correct digit" : "");
+    if (lost > 0)
+        cli_summary(
+            "warning: %" PRId64 " of the values %s no correct digit; --errors gives the bound of each", lost,
+            lost == 1 ? "is smaller than its error bound, and has"
+                      : "are smaller than their error bounds, and have");
     if (report->method == QSEP_EIG_QD)
         cli_summary("qd delivered %" PRId64 " values, at %.2f steps each; Aberth found %" PRId64
                     " without it",

@@ -5,11 +5,13 @@
 #include <qsep/solve.h>
 
 typedef enum qsep_eig_method {
-    QSEP_EIG_AUTO = 0,      /* the cheapest of Aberth, bisection and dense for this shape */
+    QSEP_EIG_AUTO = 0,      /* the cheapest for this shape */
     QSEP_EIG_QD = 1,        /* LR iteration by qd steps, then refinement on the original generators */
     QSEP_EIG_ABERTH = 2,    /* Ehrlich-Aberth iteration, from the eigenvalues of the two halves */
     QSEP_EIG_BISECTION = 3, /* inertia counts; only for a Hermitian matrix */
-    QSEP_EIG_DENSE = 4      /* LAPACK on the dense matrix: O(n^3) time, O(n^2) memory */
+    QSEP_EIG_DENSE =
+        4, /* LAPACK on the dense matrix, in O(n^3) time and O(n^2) memory, or on a Hermitian band */
+    QSEP_EIG_DIVIDE = 5 /* divide and conquer, in O(n log n); only for a Hermitian matrix */
 } qsep_eig_method;
 
 typedef struct qsep_eig_options {

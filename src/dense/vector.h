@@ -30,6 +30,21 @@ static inline double vector_normalize(int64_t n, scalar *x) {
     return norm;
 }
 
+/* Makes the first of the largest entries of a vector that is not zero real and positive. */
+static inline void vector_fix_phase(int64_t n, scalar *x) {
+    int64_t largest = 0;
+    double square = 0;
+    for (int64_t i = 0; i < n; i++)
+        if (__builtin_expect(squared_modulus(x[i]) > square, 0))
+            square = squared_modulus(x[largest = i]);
+    const double size = modulus(x[largest]);
+    const scalar phase = conjugate(x[largest]) / size;
+#pragma omp simd
+    for (int64_t i = 0; i < n; i++)
+        x[i] = times(x[i], phase);
+    x[largest] = size;
+}
+
 /* A reproducible unit vector for each seed. */
 static inline void vector_random(int64_t n, int64_t seed, scalar *x) {
     const uint64_t start = (uint64_t)seed * (uint64_t)n;

@@ -1,5 +1,6 @@
 /* The public call: arguments, balancing, order and status. */
 #define QS_COMPLEX 0 /* for the headers; nothing here depends on the type */
+#include "block/eigen/hermitian/hermitian.h"
 #include "block/eigen/methods.h"
 #include "block/eigen/refine.h"
 #include "block/matrix/norm.h"
@@ -29,7 +30,7 @@ typedef struct {
 } result;
 
 const char *qsep_eig_method_name(qsep_eig_method method) {
-    static const char *const names[] = {"auto", "qd", "aberth", "bisection", "dense"};
+    static const char *const names[] = {"auto", "qd", "aberth", "bisection", "dense", "divide"};
     return (unsigned)method < sizeof names / sizeof *names ? names[method] : NULL;
 }
 
@@ -203,6 +204,30 @@ static qsep_status run_balanced(const qsep_matrix *matrix, const qs_similarities
     return similarities->first.rows ? report_given_norm(matrix, &best->job.report, error) : QSEP_OK;
 }
 
+/* The methods of eigen/hermitian, which choose among themselves, and refuse any other matrix. */
+static bool is_hermitian_method(const qsep_matrix *matrix, qsep_eig_method method) {
+    return method == QSEP_EIG_BISECTION || method == QSEP_EIG_DIVIDE ||
+           (matrix->layout.hermitian && (method == QSEP_EIG_AUTO || method == QSEP_EIG_DENSE));
+}
+
+static qsep_status solve_hermitian(const qsep_matrix *matrix, qs_eig_job *job, result *sorted, outputs out,
+                                   qsep_error *error) {
+    const qs_zeros zeros = job->zeros;
+    double *values = (double *)sorted;
+    const qs_spectrum_job all = {
+        0, zeros.count, job->report.method, job->threads, job->progress, values, .bounds = zeros.errors};
+    qsep_spectrum_report report;
+    QS_TRY(qs_hermitian_spectrum(matrix, &all, &report, error));
+    for (int64_t i = 0; i < zeros.count; i++) {
+        zeros.values[i] = values[i];
+        zeros.states[i] = qs_meets_limit(zeros.errors[i], report.norm) ? ZERO_CONVERGED : ZERO_OPEN;
+    }
+    job->report.method = report.method;
+    job->report.norm = report.norm;
+    job->report.counted_values = report.method == QSEP_EIG_BISECTION ? zeros.count : 0;
+    return deliver(job, 0, sorted, out, error);
+}
+
 static qsep_status solve(const qsep_matrix *matrix, qs_eig_job *job, outputs out, qsep_error *error) {
     const int64_t n = matrix->size;
     result *sorted = qs_alloc(n, sizeof(result) + sizeof(double) + 1);
@@ -210,6 +235,12 @@ static qsep_status solve(const qsep_matrix *matrix, qs_eig_job *job, outputs out
         return qs_no_memory(error);
     double *errors = (double *)(sorted + n);
     job->zeros = (qs_zeros){n, out.values, errors, (uint8_t *)(errors + n)};
+
+    if (is_hermitian_method(matrix, job->report.method)) {
+        const qsep_status status = solve_hermitian(matrix, job, sorted, out, error);
+        qs_free(sorted);
+        return status;
+    }
 
     run best = {*job, 0};
     qs_similarities similarities;
@@ -258,7 +289,9 @@ static qsep_status eigenvalues(const qsep_matrix *matrix, int64_t found, const q
                       .threads = own.threads,
                       .progress = qs_progress_make(own.progress, own.progress_context, caller),
                       .report = QSEP_INIT(qsep_eig_report)};
-    job.report.method = own.method == QSEP_EIG_AUTO ? qs_eig_cheapest(matrix, job.estimates) : own.method;
+    job.report.method = own.method == QSEP_EIG_AUTO && (!matrix->layout.hermitian || matrix->size == 0)
+                            ? qs_eig_cheapest(matrix, job.estimates)
+                            : own.method;
     const qsep_status status = matrix->size > 0 ? solve(matrix, &job, out, error) : QSEP_OK;
     if (status == QSEP_OK || qsep_status_is_numerical(status))
         qs_struct_write(report, &job.report, sizeof job.report);

@@ -44,6 +44,24 @@ Test(eig, warns_of_sensitive_values) {
     assert_contains(assert_exit(0, "qsep eig - --method dense", nilpotent).err, "no correct digit");
 }
 
+Test(eig, says_when_a_hermitian_value_has_no_correct_digit) {
+    assert_contains(assert_exit(0, "qsep eig -", "1 -1 0\n-1 2 -1\n0 -1 1\n").err,
+                    "1 of the values is smaller than its error bound, and has no correct digit");
+    const command_result graded = assert_exit(0, "qsep eig -", "1e30 -1 0\n-1 2 -1\n0 -1 2\n");
+    cr_assert_null(strstr(graded.err, "warning"));
+    assert_at_most(fabs(strtod(graded.out, NULL) - 1), 1e-14);
+}
+
+Test(eig, divide_and_conquer_by_name) {
+    assert_exit(0, "qsep generate laplacian 200 -o a.qsep", NULL);
+    const command_result result =
+        assert_exit(0, "qsep eig a.qsep --method divide --index 2:3 --vectors v.txt", NULL);
+    assert_numbers(result.out, 2, (double[]){laplacian_value(2, 200), laplacian_value(3, 200)});
+    assert_contains(result.err, "2 eigenvalues by divide");
+    assert_at_most(strtod(strstr(result.err, "largest residual") + 16, NULL), 1e-14);
+    assert_contains(assert_exit(2, "qsep eig - --method divide", ROTATION).err, "not Hermitian");
+}
+
 Test(eig, warns_of_a_structured_method_at_high_orders) {
     assert_exit(0, "qsep generate banded 16 --order 12 -o a.qsep", NULL);
     assert_contains(assert_exit(0, "qsep eig a.qsep --method aberth", NULL).err, "slow at these orders");

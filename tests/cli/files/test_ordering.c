@@ -82,5 +82,5 @@ Test(ordering, a_scattered_matrix_is_treated_as_dense) {
                     "no useful structure, and is treated as dense");
     assert_same_output("qsep solve a.mtx b.mtx", "qsep solve a.mtx b.mtx --no-reorder");
     assert_contains(assert_exit(0, "qsep eig a.mtx --index :20", NULL).err, "20 eigenvalues by dense");
-    assert_same_output("qsep eig a.mtx --index 3", "qsep eig a.mtx --index 3 --method bisection");
+    assert_same_output("qsep eig a.mtx --index 3", "qsep eig a.mtx --index 3 --method dense");
 }

@@ -1,36 +1,35 @@
-/* Hermitian eigenvalues by inertia counts, for the library's own callers. */
+/* The Hermitian eigenproblem, for the library's own callers. */
 #ifndef QS_BLOCK_EIGEN_HERMITIAN_H
 #define QS_BLOCK_EIGEN_HERMITIAN_H
 
-#include "block/matrix/matrix.h"
-#include "core/progress.h"
-
-#include <qsep/spectrum.h>
-
-/* An error bound or a residual above this multiple of the norm fails a call, as qsep/spectrum.h promises. */
-#define QS_SPECTRUM_LIMIT 1e-12
-
-/* Copies and checks a caller's options, and checks the report. */
-qsep_status qs_spectrum_options(const qsep_spectrum_options *given, const qsep_spectrum_report *report,
-                                qsep_spectrum_options *own, qsep_error *error);
+#include "block/eigen/counts/bisection.h"
+#include "block/eigen/divide/divide.h"
+#include "block/eigen/vectors/request.h"
 
 typedef struct {
-    int64_t first, count; /* the indices wanted, from zero in ascending order */
-
-    /* Starting values, in any order and number. Wrong, repeated or non-finite ones cost only time. */
-    const double *guesses;
-    int64_t guess_count;
-
-    int threads; /* 0 means OpenMP's default */
+    int64_t first, count;   /* the indices wanted, from zero in ascending order */
+    qsep_eig_method method; /* auto, bisection, dense or divide */
+    int threads;
     qs_progress progress;
-} qs_hermitian_request;
 
-/* Eigenvalues of a sealed working matrix that is stored as Hermitian, on its own scale, ascending. The
- * eigenvalue of index first + i is within bounds[i] of values[i]. `bounds` and `report` may be NULL; the
- * report is whole, and its struct_size is not read. It sets its own floating-point mode. It fails only for
- * lack of memory or when cancelled. */
-qsep_status qs_hermitian_eigenvalues(const qsep_matrix *matrix, const qs_hermitian_request *request,
-                                     double *values, double *bounds, qsep_spectrum_report *report,
-                                     qsep_error *error);
+    double *values, *bounds;
+    void *vectors; /* NULL, or room for `count` columns of the matrix's type */
+    int64_t ld;
+    qs_divide_tree **tree; /* NULL, or gets all vectors in factored form; the method must be divide */
+} qs_spectrum_job;
+
+/* Runs a job on any sealed matrix, and refuses one that is not Hermitian. The results are on the matrix's
+ * scale, and the report is whole. The caller looks at the bounds, which may exceed QS_SPECTRUM_LIMIT. It runs
+ * with subnormals kept. */
+qsep_status qs_hermitian_spectrum(const qsep_matrix *matrix, const qs_spectrum_job *job,
+                                  qsep_spectrum_report *report, qsep_error *error);
+
+/* A public call once its own arguments are checked. The job lacks what the options give, and may lack bounds.
+ */
+qsep_status qs_hermitian_call(const qsep_matrix *matrix, qs_spectrum_job job,
+                              const qsep_spectrum_options *options, qsep_spectrum_report *report,
+                              qsep_error *error);
+
+qsep_status qs_check_selection(const qsep_matrix *matrix, int64_t first, int64_t count, qsep_error *error);
 
 #endif

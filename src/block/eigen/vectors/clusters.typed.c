@@ -4,7 +4,6 @@
  *
  * A badly scaled matrix is balanced first. Vectors that then miss the residual on the matrix as given are
  * found again on that. */
-#include "block/eigen/hermitian/hermitian.h"
 #include "block/eigen/vectors/vectors.h"
 #include "block/matrix/columns.h"
 #include "block/matrix/similarity.h"
@@ -80,19 +79,6 @@ static scalar *vector_of(const job *j, const wanted *w) {
     return (scalar *)j->request->vectors + w->column * j->request->ld;
 }
 
-/* Makes the largest entry real and positive. */
-static void fix_phase(int64_t n, scalar *x) {
-    int64_t largest = 0;
-    for (int64_t i = 1; i < n; i++)
-        if (squared_modulus(x[i]) > squared_modulus(x[largest]))
-            largest = i;
-    const double size = modulus(x[largest]);
-    const scalar phase = conjugate(x[largest]) / size;
-    for (int64_t i = 0; i < n; i++)
-        x[i] = times(x[i], phase);
-    x[largest] = size;
-}
-
 static qsep_status find_next(const job *j, worker *w) {
     vector_finder *finder = &w->finder;
     wanted *own = &j->sorted[w->next];
@@ -110,7 +96,7 @@ static qsep_status find_next(const job *j, worker *w) {
         finder->basis_count = 0;
         QS_TRY(TYPED(qs_find_vector)(finder, own->value, w->next, x, &own->residual));
     }
-    fix_phase(j->matrix->size, x);
+    vector_fix_phase(j->matrix->size, x);
     return QSEP_OK;
 }
 
@@ -225,7 +211,7 @@ static qsep_status unbalance(job *j, const int32_t *exponents, qsep_error *error
             x[i] = times_power_of_two(x[i], exponents[i] - top);
         const qs_fpmode exact = qs_fpmode_flush();
         vector_normalize(n, x);
-        fix_phase(n, x);
+        vector_fix_phase(n, x);
         w.residual = TYPED(qs_vector_residual)(&finder, value_of(j, &w), x);
         qs_fpmode_set(exact);
         const int64_t place = w.residual <= QS_SPECTRUM_LIMIT * j->norm ? k : j->count++;

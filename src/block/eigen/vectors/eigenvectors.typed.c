@@ -1,5 +1,4 @@
 /* The public calls for eigenvectors: their arguments, and the choice of arithmetic. */
-#include "block/eigen/hermitian/hermitian.h"
 #include "block/eigen/vectors/vectors.h"
 
 #include <inttypes.h>
@@ -18,13 +17,8 @@ static qsep_status in_real_arithmetic(const qsep_matrix *matrix, qs_vector_reque
     request.ld *= 2;
     const qsep_status status = qs_eigenvectors_d(matrix, &request, report, error);
     qs_free(values);
-    for (int64_t j = 0; (status == QSEP_OK || status == QSEP_INACCURATE) && j < request.count; j++) {
-        double *column = (double *)request.vectors + j * request.ld;
-        for (int64_t i = matrix->size - 1; i >= 0; i--) {
-            column[2 * i] = column[i];
-            column[2 * i + 1] = 0;
-        }
-    }
+    if (status == QSEP_OK || status == QSEP_INACCURATE)
+        qs_widen_vectors(matrix->size, request.count, request.vectors, request.ld / 2);
     return status;
 }
 

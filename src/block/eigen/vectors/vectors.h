@@ -2,11 +2,10 @@
 #ifndef QS_BLOCK_EIGEN_VECTORS_H
 #define QS_BLOCK_EIGEN_VECTORS_H
 
+#include "block/eigen/vectors/request.h"
 #include "block/matrix/norm.h"
-#include "core/progress.h"
 
 #include <qsep/solve.h>
-#include <qsep/spectrum.h>
 
 /* [B, -mu I; mu I, B^H] for B = A - shift I, unsealed. */
 qsep_status TYPED(qs_regularised)(const qsep_matrix *matrix, scalar shift, double mu, qsep_matrix **augmented,
@@ -58,21 +57,5 @@ double TYPED(qs_vector_residual)(const vector_finder *finder, scalar value, cons
  * vastly above the norm. It fails only for lack of memory. */
 qsep_status TYPED(qs_find_vector)(vector_finder *finder, scalar value, int64_t seed, scalar *x,
                                   double *residual);
-
-/* The public call once its arguments are checked. */
-typedef struct {
-    int64_t count;
-    const void *values; /* of the matrix's type, as are the vectors */
-    void *vectors;
-    int64_t ld;
-    double *residuals; /* may be NULL */
-    int threads;
-    qs_progress progress;
-} qs_vector_request;
-
-/* `matrix` need not be a working matrix. The report is filled after QSEP_INACCURATE too. */
-QS_DECLARE_BOTH(qsep_status, qs_eigenvectors,
-                (const qsep_matrix *matrix, const qs_vector_request *request, qsep_spectrum_report *report,
-                 qsep_error *error));
 
 #endif

@@ -2,10 +2,11 @@
 #include "support/hermitian_cases.h"
 
 /* Checks a range of eigenvalues. The reference has errors of its own, which the bounds need not cover. */
-static qsep_spectrum_report check_range(known_case c, int64_t first, int64_t count) {
+static qsep_spectrum_report check_method(known_case c, int64_t first, int64_t count, qsep_eig_method method) {
     double *values = scratch(count, sizeof *values), *bounds = scratch(count, sizeof *bounds);
     qsep_spectrum_report report = QSEP_INIT(qsep_spectrum_report);
-    assert_ok(qsep_hermitian_eigenvalues(c.matrix, first, count, NULL, values, bounds, &report, &error));
+    const qsep_spectrum_options options = {sizeof options, .method = method};
+    assert_ok(qsep_hermitian_eigenvalues(c.matrix, first, count, &options, values, bounds, &report, &error));
     const double norm = spectral_norm(c);
     for (int64_t i = 0; i < count; i++) {
         assert_at_most(fabs(values[i] - c.exact[first + i]), 1e-14 * norm);
@@ -18,6 +19,12 @@ static qsep_spectrum_report check_range(known_case c, int64_t first, int64_t cou
     assert_at_most(report.norm, norm * (1 + 1e-13));
     assert_at_most(norm / 2, report.norm);
     return report;
+}
+
+/* By the default, and then by counts, whose report it returns. */
+static qsep_spectrum_report check_range(known_case c, int64_t first, int64_t count) {
+    check_method(c, first, count, QSEP_EIG_AUTO);
+    return check_method(c, first, count, QSEP_EIG_BISECTION);
 }
 
 static qsep_spectrum_report check_all(known_case c) {
@@ -60,9 +67,10 @@ Test(eigenvalues, pieces_save_sweeps) {
     known_case c = {random_matrix(QSEP_REAL, hermitian(uniform_layout(N, 1, 2, 2)), 0),
                     scratch(N, sizeof(double))};
     qsep_spectrum_report half = QSEP_INIT(qsep_spectrum_report);
+    const qsep_spectrum_options counts = {sizeof counts, .method = QSEP_EIG_BISECTION};
     for (int first = 0; first < N; first += N / 2)
-        assert_ok(
-            qsep_hermitian_eigenvalues(c.matrix, first, N / 2, NULL, c.exact + first, NULL, &half, &error));
+        assert_ok(qsep_hermitian_eigenvalues(c.matrix, first, N / 2, &counts, c.exact + first, NULL, &half,
+                                             &error));
     assert_at_most((double)check_all(c).sweeps, 0.8 * 2 * (double)half.sweeps);
 }
 
@@ -242,8 +250,7 @@ Test(eigenvalues, threads_change_nothing) {
     qsep_matrix *matrix = random_matrix(QSEP_REAL, hermitian(uniform_layout(N, 1, 2, 2)), 0);
     static double results[2][2 * N];
     for (int t = 0; t < 2; t++) {
-        qsep_spectrum_options options = QSEP_INIT(qsep_spectrum_options);
-        options.threads = 1 + 2 * t;
+        const qsep_spectrum_options options = {sizeof options, 1 + 2 * t, .method = QSEP_EIG_BISECTION};
         assert_ok(
             qsep_hermitian_eigenvalues(matrix, 0, N, &options, results[t], results[t] + N, NULL, &error));
     }
@@ -253,17 +260,21 @@ Test(eigenvalues, threads_change_nothing) {
 }
 
 Test(eigenvalues, progress_rises_and_cancels) {
-    const known_case c = grid(7, true);
-    double values[49];
-    progress_log log = {.cancel_at = -1};
-    const qsep_spectrum_options options = logging_to(&log);
-    assert_ok(qsep_hermitian_eigenvalues(c.matrix, 0, 49, &options, values, NULL, NULL, &error));
-    cr_assert(log.last == 1 && log.calls > 3);
-    for (int64_t calls = log.calls, at = 0; at < calls; at += 3) {
-        log = (progress_log){.cancel_at = at};
-        assert_status(QSEP_CANCELLED,
-                      qsep_hermitian_eigenvalues(c.matrix, 0, 49, &options, values, NULL, NULL, &error));
-        cr_assert(log.calls == at + 1);
+    const known_case c = grid(10, true);
+    const qsep_eig_method methods[] = {QSEP_EIG_AUTO, QSEP_EIG_BISECTION, QSEP_EIG_DIVIDE};
+    double values[100];
+    for (int k = 0; k < 3; k++) {
+        progress_log log = {.cancel_at = -1};
+        qsep_spectrum_options options = logging_to(&log);
+        options.method = methods[k];
+        assert_ok(qsep_hermitian_eigenvalues(c.matrix, 0, 100, &options, values, NULL, NULL, &error));
+        cr_assert(log.last == 1 && log.calls > 3);
+        for (int64_t calls = log.calls, at = 0; at < calls; at += 3) {
+            log = (progress_log){.cancel_at = at};
+            assert_status(QSEP_CANCELLED,
+                          qsep_hermitian_eigenvalues(c.matrix, 0, 100, &options, values, NULL, NULL, &error));
+            cr_assert(log.calls == at + 1);
+        }
     }
     qsep_matrix_free(c.matrix);
 }

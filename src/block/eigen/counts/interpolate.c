@@ -7,7 +7,7 @@
  *     log |det| = m (log |x - z| + alpha + beta x),
  *
  * which is the model of Ridders' method. Its order of convergence is 1.84, at one sweep a step. */
-#include "block/eigen/hermitian/search.h"
+#include "block/eigen/counts/search.h"
 
 /* These constants decide only how many sweeps a value takes: the counts prove it in the end. */
 enum {

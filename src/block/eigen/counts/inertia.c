@@ -1,5 +1,5 @@
 /* Counts and determinants at many shifts: in batches, on threads, with progress. */
-#include "block/eigen/hermitian/kernels.h"
+#include "block/eigen/counts/kernels.h"
 
 #include "core/threads.h"
 

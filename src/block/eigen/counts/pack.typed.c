@@ -1,5 +1,5 @@
 /* The fronts of a matrix with scalar entries and a small order, as ldl_small and sturm read them. */
-#include "block/eigen/hermitian/kernels.h"
+#include "block/eigen/counts/kernels.h"
 #include "core/scalar.h"
 
 #include <string.h>

@@ -1,8 +1,8 @@
 /* What the kernels that count share with the code that lays a matrix out for them. */
-#ifndef QS_BLOCK_EIGEN_HERMITIAN_KERNELS_H
-#define QS_BLOCK_EIGEN_HERMITIAN_KERNELS_H
+#ifndef QS_BLOCK_EIGEN_COUNTS_KERNELS_H
+#define QS_BLOCK_EIGEN_COUNTS_KERNELS_H
 
-#include "block/eigen/hermitian/inertia.h"
+#include "block/eigen/counts/inertia.h"
 
 /* The first fills in the matrix, its scale and its fronts; the second the faster form. */
 QS_DECLARE_BOTH(qsep_status, qs_counter_fill, (const qsep_matrix *matrix, qs_counter *counter));

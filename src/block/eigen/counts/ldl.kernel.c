@@ -1,5 +1,5 @@
 /* The recurrence of ldl.h in working precision. */
-#include "block/eigen/hermitian/kernels.h"
+#include "block/eigen/counts/kernels.h"
 
 typedef lanes real;
 #define COUNT TYPED(qs_count_fronts)
@@ -13,4 +13,4 @@ typedef lanes real;
 #define real_add_product(sum, a, b) ((sum) + (a) * (b))
 #define real_finish(sum) (sum)
 
-#include "block/eigen/hermitian/ldl.h"
+#include "block/eigen/counts/ldl.h"

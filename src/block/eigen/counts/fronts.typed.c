@@ -1,8 +1,7 @@
 /* Lays a matrix out as the fronts of inertia.h. Every scaling is by a power of two, so they hold it exactly.
  */
-#include "block/eigen/hermitian/kernels.h"
+#include "block/eigen/counts/kernels.h"
 #include "block/matrix/norm.h"
-#include "block/solve/check.h"
 
 /* Enough to tell the size of a state to about a factor of two. */
 enum { RANDOM_VECTORS = 8 };
@@ -105,15 +104,11 @@ static qsep_status make_fronts(qs_counter *counter, double factor, qsep_error *e
 qsep_status TYPED(qs_counter_fill)(const qsep_matrix *matrix, qs_counter *counter) {
     qsep_error *error = counter->error;
     /* The margin compares states with each other and with A, so all of them must be of one size. */
-    QS_TRY(qs_matrix_balance(matrix, &counter->matrix, &counter->exponent, error));
+    QS_TRY(qs_matrix_balance(matrix, &counter->matrix, &counter->matrix_exponent, error));
     qs_norms norms;
     QS_TRY(TYPED(qs_measure)(counter->matrix, &norms, error));
-    /* The products A x and A^H x are rounded as a residual is. */
-    if (norms.asymmetry > qs_solve_tolerance(matrix->size) * norms.norm)
-        return qs_invalid(error, "matrix", "the matrix is not Hermitian: |A - A^H| is at least %.1e |A|",
-                          norms.asymmetry / norms.norm);
     const int exponent = norms.norm > 0 ? ilogb(norms.norm) : 0;
-    counter->exponent += exponent;
+    counter->exponent = counter->matrix_exponent + exponent;
     counter->norm = ldexp(norms.norm, -exponent);
     return make_fronts(counter, ldexp(1, -exponent), error);
 }

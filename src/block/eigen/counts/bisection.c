@@ -4,8 +4,8 @@
  *    eigenvector that dies out within its piece leaves an eigenvalue that needs no further step.
  * 2. Search in working precision, and prove each value by a directed count on either side.
  * 3. Where growth of the state defeats that proof, search and prove again in doubled precision. */
-#include "block/eigen/hermitian/hermitian.h"
-#include "block/eigen/hermitian/search.h"
+#include "block/eigen/counts/bisection.h"
+#include "block/eigen/counts/search.h"
 
 #include <stdlib.h>
 
@@ -223,7 +223,8 @@ qsep_status qs_hermitian_eigenvalues(const qsep_matrix *matrix, const qs_hermiti
         *report = (qsep_spectrum_report){.struct_size = sizeof *report,
                                          .norm = ldexp(s.counter.norm, s.counter.exponent),
                                          .largest_error = largest,
-                                         .sweeps = llround(s.counter.sweeps)};
+                                         .sweeps = llround(s.counter.sweeps),
+                                         .method = QSEP_EIG_BISECTION};
     qs_free(s.search.wanted);
     qs_free(s.search.points);
     qs_free(s.search.proposals);

@@ -1,9 +1,9 @@
 /* A leading principal minor of A - xI, as product * 2^exponent, and the changes of sign among the minors so
  * far, which are the negative pivots. It holds one register of shifts. */
-#ifndef QS_BLOCK_EIGEN_HERMITIAN_MINOR_H
-#define QS_BLOCK_EIGEN_HERMITIAN_MINOR_H
+#ifndef QS_BLOCK_EIGEN_COUNTS_MINOR_H
+#define QS_BLOCK_EIGEN_COUNTS_MINOR_H
 
-#include "block/eigen/hermitian/kernels.h"
+#include "block/eigen/counts/kernels.h"
 
 typedef uint64_t lane_bits __attribute__((vector_size(8 * QS_LANES)));
 

@@ -4,10 +4,10 @@
  * group of eigenvalues. Each round proposes new points in every open bracket, by interpolation or else by
  * multisection, counts at all of them together, and merges them into the list. The search trusts its counts;
  * only directed ones prove anything, and they fill the enclosures. */
-#ifndef QS_BLOCK_EIGEN_HERMITIAN_SEARCH_H
-#define QS_BLOCK_EIGEN_HERMITIAN_SEARCH_H
+#ifndef QS_BLOCK_EIGEN_COUNTS_SEARCH_H
+#define QS_BLOCK_EIGEN_COUNTS_SEARCH_H
 
-#include "block/eigen/hermitian/inertia.h"
+#include "block/eigen/counts/inertia.h"
 
 /* Unlike fmin, one instruction. */
 static inline double qs_smaller(double a, double b) {

@@ -1,7 +1,7 @@
 /* The recurrence of ldl.h for scalar entries and a small order, which pays in the benchmark rows "symmetric
  * eigenvalues" of orders 2 and 4. The front is a real linear function of the state, with coefficients that
  * all shifts share. Several registers of shifts are in flight, to hide the division. */
-#include "block/eigen/hermitian/minor.h"
+#include "block/eigen/counts/minor.h"
 #include "core/scalar.h"
 
 /* The real numbers in a real state of order 4, and in a complex front of order 3. */

@@ -14,8 +14,8 @@
  * each front by a margin above that front's rounding error, always the same way. It is then exact for a
  * matrix that lies below A (or above it), and so bounds the true count from one side, however large S grew.
  */
-#ifndef QS_BLOCK_EIGEN_HERMITIAN_INERTIA_H
-#define QS_BLOCK_EIGEN_HERMITIAN_INERTIA_H
+#ifndef QS_BLOCK_EIGEN_COUNTS_INERTIA_H
+#define QS_BLOCK_EIGEN_COUNTS_INERTIA_H
 
 #include "block/matrix/matrix.h"
 #include "core/lanes.h"
@@ -38,8 +38,8 @@ typedef enum { COUNT_FRONTS, COUNT_SMALL, COUNT_STURM } qs_count_kernel;
 
 /* The lower triangle of a matrix, times 2^-exponent so that its norm is near 1, laid out for counting. */
 typedef struct {
-    qsep_matrix *matrix; /* its sizes are those of the fronts */
-    int exponent;
+    qsep_matrix *matrix;           /* its sizes are those of the fronts */
+    int exponent, matrix_exponent; /* the second scales `matrix`, which is balanced, to the one given */
     double norm; /* a lower bound on the 2-norm after scaling, usually close: 0, or in [1, 2) */
 
     /* Every matrix: C_k by compressed rows, which serves each form of transition, and [q_k; d_k] by rows. */
@@ -60,7 +60,7 @@ typedef struct {
     qsep_error *error;
 } qs_counter;
 
-/* For `wanted` eigenvalues, or for counts alone if that is zero. Refuses a matrix that is not Hermitian. The
+/* For `wanted` eigenvalues, or for counts alone if that is zero. The matrix is stored as Hermitian. The
  * caller frees the counter even after a failure. */
 qsep_status qs_counter_make(const qsep_matrix *matrix, int64_t wanted, int threads, qs_progress progress,
                             qs_counter *counter, qsep_error *error);

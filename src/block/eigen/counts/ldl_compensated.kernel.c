@@ -4,7 +4,7 @@
  * distance of one rounding error it is 2^53, and so these errors of 2^-106 times the state still amount to
  * one rounding error: no pivoting is needed. */
 #define QS_DOUBLED_LANES
-#include "block/eigen/hermitian/kernels.h"
+#include "block/eigen/counts/kernels.h"
 #include "core/doubled.h"
 
 typedef doubled_d real;
@@ -21,4 +21,4 @@ typedef doubled_d real;
 /* The error is relative to the terms of the sum, which is all that the margin allows for. */
 #define real_finish doubled_renormalise_fast_d
 
-#include "block/eigen/hermitian/ldl.h"
+#include "block/eigen/counts/ldl.h"

@@ -9,10 +9,10 @@
  *     real_add_scaled(sum, a, c)     sum + a c, for a double c
  *     real_add_product(sum, a, b)    sum + a b
  *     real_finish(sum)               makes a sum fit to be a factor */
-#ifndef QS_BLOCK_EIGEN_HERMITIAN_LDL_H
-#define QS_BLOCK_EIGEN_HERMITIAN_LDL_H
+#ifndef QS_BLOCK_EIGEN_COUNTS_LDL_H
+#define QS_BLOCK_EIGEN_COUNTS_LDL_H
 
-#include "block/eigen/hermitian/minor.h"
+#include "block/eigen/counts/minor.h"
 #include "core/scalar.h"
 
 typedef struct {

@@ -1,5 +1,5 @@
 /* The rounds of the search that search.h describes. */
-#include "block/eigen/hermitian/search.h"
+#include "block/eigen/counts/search.h"
 
 /* From this round on there is only bisection, which ends any search within 60 more. */
 enum { LAST_FAST_ROUND = 100 };
