@@ -10,9 +10,11 @@ True
 
 from . import _binding, _native
 from ._banded import solve_banded, solveh_banded
+from ._banded_eig import eig_banded, eigh_tridiagonal, eigvals_banded, eigvalsh_tridiagonal
 from ._binding import Report
 from ._covariance import covariance, state_space_covariance
 from ._eig import count_eigvalsh, eig, eigenvectors, eigh, eigvals, eigvalsh
+from ._eigenbasis import Eigenbasis
 from ._errors import (
     BreakdownError,
     Error,
@@ -53,6 +55,7 @@ __all__ = [
     "Cholesky",
     "DampedCosine",
     "DampedOscillator",
+    "Eigenbasis",
     "Error",
     "Exponential",
     "Factorization",
@@ -84,10 +87,14 @@ __all__ = [
     "count_eigvalsh",
     "covariance",
     "eig",
+    "eig_banded",
     "eigenvectors",
     "eigh",
+    "eigh_tridiagonal",
     "eigvals",
+    "eigvals_banded",
     "eigvalsh",
+    "eigvalsh_tridiagonal",
     "factorize",
     "inv",
     "inv_blocks",

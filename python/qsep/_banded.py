@@ -81,13 +81,13 @@ def _operands(ab: ArrayLike, b: ArrayLike) -> tuple[Array, Array]:
     return band, given
 
 
-def _batch_shape(*shapes: tuple[int, ...]) -> tuple[int, ...]:
+def batch_shape(name: str, *shapes: tuple[int, ...]) -> tuple[int, ...]:
     try:
         batch = np.broadcast_shapes(*shapes)
     except ValueError:
-        raise invalid("ab", f"the batch axes {', '.join(map(str, shapes))} do not broadcast") from None
+        raise invalid(name, f"the batch axes {', '.join(map(str, shapes))} do not broadcast") from None
     if 0 in batch:
-        raise invalid("ab", f"the batch has shape {batch}; expected at least one system")
+        raise invalid(name, f"the batch has shape {batch}; expected at least one system")
     return batch
 
 
@@ -95,7 +95,7 @@ def _common_band(lower: ArrayLike, upper: ArrayLike, band: Array) -> tuple[int, 
     """Checks bandwidths that may differ from system to system, and pads all bands to the widest."""
     below, above = np.asarray(lower), np.asarray(upper)
     rows, n = band.shape[-2:]
-    batch = _batch_shape(below.shape, above.shape, band.shape[:-2])
+    batch = batch_shape("ab", below.shape, above.shape, band.shape[:-2])
     if below.dtype.kind not in "iub" or above.dtype.kind not in "iub":
         raise TypeError("l_and_u must hold integers")
     below, above = below.astype(arrays.INDEX), above.astype(arrays.INDEX)
@@ -190,7 +190,7 @@ def _call(
     b = arrays.column_major(given, dtype)
     shape, count, columns, ab_step, b_step = b.shape, 1, 1 if is_vector else b.shape[-2], 0, 0
     if band.ndim > 2 or b.ndim > 2:
-        batch = _batch_shape(band.shape[:-2], b.shape[:-2])
+        batch = batch_shape("ab", band.shape[:-2], b.shape[:-2])
         shape, count = batch + b.shape[-2:], math.prod(batch)
         if math.prod(b.shape[:-2]) > 1:
             b, b_step = arrays.packed(np.broadcast_to(b, shape), dtype), n * columns

@@ -1,4 +1,4 @@
-"""Dense LAPACK for the eigenproblems of a sparse matrix whose band stays wide in any numbering."""
+"""Dense LAPACK for the eigenvectors of a general sparse matrix whose band stays wide in any numbering."""
 
 import numpy as np
 
@@ -14,12 +14,11 @@ _MOST_ROWS = 2**14
 _LARGEST_RESIDUAL = 1e-12
 
 
-def is_faster(A: Matrix, count: int, *, hermitian: bool) -> bool:
-    """Whether all eigenvalues by LAPACK take less time than `count` of them at O(n order^2) each."""
+def is_faster(A: Matrix) -> bool:
+    """Whether LAPACK takes less time than O(n order^2) for each value."""
     n, order = A._size, max(*A.orders, int(A.block_sizes.max(initial=0)))
-    # Nanoseconds for each row, after the model in src/block/eigen/cost.c.
-    each, dense = (5, n * (100 + 0.1 * n)) if hermitian else (13, n * (1500 + n))
-    return order > _NARROW_ORDER and n <= _MOST_ROWS and dense < each * count * order**2
+    # Nanoseconds for each entry, after the model in src/block/eigen/cost.c.
+    return order > _NARROW_ORDER and n <= _MOST_ROWS and 1500 + n < 13 * order**2
 
 
 def _with_positive_peaks(vectors: Array) -> Array:
@@ -28,16 +27,8 @@ def _with_positive_peaks(vectors: Array) -> Array:
     return scaled
 
 
-def eigh(A: Matrix, start: int, stop: int) -> tuple[Array, Array]:
-    values, vectors = np.linalg.eigh(A.to_dense())
-    return values[start:stop], _with_positive_peaks(vectors[:, start:stop])
-
-
 def eig(A: Matrix) -> tuple[Array, Array] | None:
     """None if a residual is too large, as balancing can leave it."""
-    if A.hermitian:
-        values, vectors = eigh(A, 0, A._size)
-        return values.astype(A._dtype), vectors
     dense = A.to_dense()
     values, vectors = np.linalg.eig(dense)
     order = np.argsort(values, kind="stable")

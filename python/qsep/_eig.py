@@ -8,15 +8,16 @@ from numpy.typing import ArrayLike
 
 from . import _arrays as arrays
 from . import _dense_eig as dense
-from . import _generators as generators
 from ._arrays import Array, DType
-from ._binding import CData, Progress, Report, call, checked, enum_value, read_report, struct, watched
+from ._binding import CData, Progress, Report, call, checked, enum_value, make, read_report, struct, watched
+from ._eigenbasis import Eigenbasis
 from ._errors import InaccurateError, NotConvergedError, invalid
 from ._matrix import Matrix
 from ._native import ffi, lib
 from ._sparse import Reordered, Sparse, as_matrix
 
-Method: TypeAlias = Literal["auto", "qd", "aberth", "bisection", "dense"]
+Method: TypeAlias = Literal["auto", "qd", "aberth", "bisection", "dense", "divide"]
+HermitianMethod: TypeAlias = Literal["auto", "bisection", "dense", "divide"]
 
 
 class Running(TypedDict, total=False):
@@ -31,6 +32,7 @@ class EigOptions(Running, total=False):
 class Selection(Running, total=False):
     indices: tuple[int, int] | None
     interval: tuple[float, float] | None
+    method: HermitianMethod
 
 
 def all_eigenvalues(
@@ -106,13 +108,9 @@ def _positions(A: Matrix, indices: tuple[int, int] | None, interval: tuple[float
     return range(start, stop)
 
 
-def _stored_as_hermitian(A: Matrix) -> Matrix:
-    """It refuses a matrix that is not Hermitian to working precision."""
-    if A.hermitian:
-        return A
-    count_eigvalsh(A)
-    layout, flat = generators.to_flat(A._handle, A._dtype)
-    return Matrix._wrap(generators.from_flat(layout | {"hermitian": True}, flat))
+def _spectrum_options(method: str, threads: int, progress: Progress | None) -> CData:
+    code = enum_value("qsep_eig_method", "method", method)
+    return watched("qsep_spectrum_options", progress, threads=threads, method=code)
 
 
 @overload
@@ -126,39 +124,26 @@ def eigvalsh(
     *,
     indices: tuple[int, int] | None = None,
     interval: tuple[float, float] | None = None,
+    method: HermitianMethod = "auto",
     report: bool = False,
     threads: int = 0,
     progress: Progress | None = None,
 ) -> Any:
-    """Eigenvalues of a Hermitian matrix, ascending, in O(n) each.
+    """Eigenvalues of a Hermitian matrix, ascending: a few in O(n) each, and all in O(n log n).
 
     `indices=(start, stop)` selects by position and `interval=(lower, upper)` by value; both leave out their
     upper end. `report=True` returns (values, report), where `bounds` bounds the error of each value.
+    Method "bisection" proves every bound.
 
     >>> A = qsep.Matrix.from_dense([[2, 1, 0], [1, 2, 1], [0, 1, 2]])
     >>> qsep.eigvalsh(A, indices=(0, 2))
     array([0.58578644, 2.        ])
     """
-    if not isinstance(A, Matrix):
-        A = as_matrix(A)
-        wanted = _positions(A, indices, interval)
-        if dense.is_faster(A, len(wanted), hermitian=True):
-            found, about = eigvals(_stored_as_hermitian(A), "dense", report=True, progress=progress)
-            values, bounds = found.real[wanted], about.errors[wanted]
-            summary = Report(norm=about.norm, largest_error=bounds.max(), sweeps=0, bounds=bounds)
-            return (values, summary) if report else values
-    handle, n = A._handle, A._size
-    wanted = range(n) if indices is None and interval is not None else _positions(A, indices, interval)
-    start, count = wanted.start, ffi.new("int64_t *", len(wanted))
-    values, bounds, details = np.empty(count[0]), np.empty(count[0]), struct("qsep_spectrum_report")
-    options = watched("qsep_spectrum_options", progress, threads=threads)
-    outputs = arrays.pointer(values), arrays.pointer(bounds), details
-    if interval is None:
-        call(lib.qsep_hermitian_eigenvalues, handle, start, count[0], options, *outputs)
-    else:
-        lower, upper = interval
-        call(lib.qsep_hermitian_eigenvalues_between, handle, lower, upper, n, options, count, *outputs)
-        values, bounds = values[: count[0]].copy(), bounds[: count[0]].copy()
+    A = as_matrix(A)
+    wanted = _positions(A, indices, interval)
+    values, bounds, details = np.empty(len(wanted)), np.empty(len(wanted)), struct("qsep_spectrum_report")
+    inputs = A._handle, wanted.start, len(wanted), _spectrum_options(method, threads, progress)
+    call(lib.qsep_hermitian_eigenvalues, *inputs, arrays.pointer(values), arrays.pointer(bounds), details)
     return (values, read_report(details, bounds=bounds)) if report else values
 
 
@@ -220,7 +205,10 @@ def eig(
 ) -> tuple[Array, Array]:
     """`eigvals` and their `eigenvectors`."""
     B = Reordered(A)
-    is_dense = B.matrix is not A and dense.is_faster(B.matrix, B.matrix._size, hermitian=B.matrix.hermitian)
+    if B.matrix.hermitian and method in ("auto", "dense", "divide"):
+        values, vectors = eigh(B.matrix, method=method, threads=threads, progress=progress)
+        return values.astype(B.matrix._dtype), B.back(vectors)
+    is_dense = B.matrix is not A and dense.is_faster(B.matrix)
     if is_dense and method in ("auto", "dense") and (found := dense.eig(B.matrix)):
         return found[0], B.back(found[1])
     first, second = _halves(progress)
@@ -229,23 +217,48 @@ def eig(
         return values, B.back(eigenvectors(B.matrix, values, threads=threads, progress=second))
 
 
+def _decompose(*arguments: CData) -> int:
+    """qsep_hermitian_eigenbasis without its report."""
+    status: int = lib.qsep_hermitian_eigenbasis(*arguments[:-1], ffi.NULL, arguments[-1])
+    return status
+
+
+@overload
+def eigh(
+    A: Matrix | Sparse, *, factored: Literal[False] = ..., **options: Unpack[Selection]
+) -> tuple[Array, Array]: ...
+@overload
+def eigh(
+    A: Matrix | Sparse, *, factored: Literal[True], **options: Unpack[Running]
+) -> tuple[Array, Eigenbasis]: ...
 def eigh(
     A: Matrix | Sparse,
     *,
     indices: tuple[int, int] | None = None,
     interval: tuple[float, float] | None = None,
+    method: HermitianMethod = "auto",
+    factored: bool = False,
     threads: int = 0,
     progress: Progress | None = None,
-) -> tuple[Array, Array]:
-    """`eigvalsh` and their orthonormal `eigenvectors`."""
-    B = Reordered(A)
-    matrix = _stored_as_hermitian(B.matrix)  # which gets orthogonal vectors
-    if B.matrix is not A:
-        wanted = _positions(matrix, indices, interval)
-        if dense.is_faster(matrix, len(wanted), hermitian=True):
-            values, vectors = dense.eigh(matrix, wanted.start, wanted.stop)
-            return values, B.back(vectors)
-    first, second = _halves(progress)
-    values = eigvalsh(matrix, indices=indices, interval=interval, threads=threads, progress=first)
-    with B:
-        return values, B.back(eigenvectors(matrix, values, threads=threads, progress=second))
+) -> Any:
+    """`eigvalsh`, and their orthonormal eigenvectors as columns.
+
+    With `factored=True` all the vectors come as an `Eigenbasis`, in O(n log n) time and memory.
+
+    >>> values, Q = qsep.eigh(qsep.Matrix.from_dense([[5, 4], [4, 5]]), factored=True)
+    >>> Q @ (np.sqrt(values) * (Q.H @ [1, 0]))
+    array([2., 1.])
+    """
+    if factored and (indices is not None or interval is not None):
+        raise TypeError("factored=True gives all eigenvectors, and takes no selection")
+    B, options = Reordered(A), _spectrum_options(method, threads, progress)
+    handle, n, dtype = B.matrix._handle, B.matrix._size, B.matrix._dtype
+    wanted = _positions(B.matrix, indices, interval)
+    values = np.empty(len(wanted))
+    outputs = arrays.pointer(values), ffi.NULL
+    if factored:
+        return values, Eigenbasis(make("eigenbasis", _decompose, handle, options, *outputs), B)
+    vectors = np.empty((len(wanted), n), dtype)
+    function = arrays.typed("qsep_hermitian_eigenpairs", dtype)
+    call(function, handle, wanted.start, len(wanted), options, *outputs, arrays.pointer(vectors), n, ffi.NULL)
+    return values, B.back(vectors.T)

@@ -4,7 +4,6 @@ import re
 from typing import Any, Protocol, Self, cast
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from . import _arrays as arrays
 from ._binding import call
@@ -46,7 +45,7 @@ class Reordered:
         if found:
             self.rows = arrays.view(found.rows, found.size, arrays.INDEX, found)
 
-    def forward(self, name: str, vectors: ArrayLike) -> ArrayLike:
+    def forward(self, name: str, vectors: Any) -> Any:
         """A vector or columns, in the numbering of `matrix`."""
         if self.rows is None:
             return vectors
@@ -59,9 +58,9 @@ class Reordered:
             return self.back(found[0]), found[1]
         if self.rows is None:
             return found
-        restored = np.empty_like(found)
-        restored[self.rows] = found
-        return restored
+        places = np.empty_like(self.rows)
+        places[self.rows] = np.arange(len(places))
+        return found.T.take(places, axis=-1).T
 
     def __enter__(self) -> Self:
         return self
