@@ -1,93 +1,152 @@
-/* Symmetric eigenvalues by counting, against LAPACK's dense and tridiagonal solvers. */
+/* Hermitian eigenvalues, against LAPACK's dense, banded and tridiagonal solvers. */
 #include "bench.h"
 
 #include <lapacke.h>
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
 
 typedef struct {
     const qsep_matrix *matrix;
-    int64_t n, input_length;
-    const double *input; /* the dense matrix, or the diagonal and then the subdiagonal */
+    qsep_eig_method method;
+    int64_t n, width;    /* the half-bandwidth, or -1 for a dense matrix */
+    const double *input; /* the lower triangle, dense or in band storage */
     double *copy, *values, *peer_values;
 } problem;
 
+static int64_t input_length(const problem *p) {
+    return p->n * (p->width < 0 ? p->n : p->width + 1);
+}
+
 static void run_qsep(void *context) {
     const problem *p = context;
-    bench_check(qsep_hermitian_eigenvalues(p->matrix, 0, p->n, NULL, p->values, NULL, NULL, NULL));
+    const qsep_spectrum_options options = {sizeof options, .method = p->method};
+    qsep_matrix *built = NULL;
+    if (!p->matrix)
+        bench_check(
+            qsep_matrix_from_hermitian_band_d(p->n, p->width, true, p->input, p->width + 1, &built, NULL));
+    bench_check(qsep_hermitian_eigenvalues(built ? built : p->matrix, 0, p->n, &options, p->values, NULL,
+                                           NULL, NULL));
+    qsep_matrix_free(built);
 }
 
 static void restore(void *context) {
     const problem *p = context;
-    memcpy(p->copy, p->input, (size_t)p->input_length * sizeof *p->copy);
+    memcpy(p->copy, p->input, (size_t)input_length(p) * sizeof *p->copy);
 }
 
-static void run_dsyevd(void *context) {
+static void run_lapack(void *context) {
     const problem *p = context;
-    const lapack_int n = (lapack_int)p->n;
-    bench_check(LAPACKE_dsyevd(LAPACK_COL_MAJOR, 'N', 'L', n, p->copy, n, p->peer_values) ? QSEP_NOT_CONVERGED
-                                                                                          : QSEP_OK);
+    const lapack_int n = (lapack_int)p->n, kd = (lapack_int)p->width;
+    const lapack_int info =
+        kd < 0 ? LAPACKE_dsyevd(LAPACK_COL_MAJOR, 'N', 'L', n, p->copy, n, p->peer_values)
+               : LAPACKE_dsbevd(LAPACK_COL_MAJOR, 'N', 'L', n, kd, p->copy, kd + 1, p->peer_values, NULL, 1);
+    bench_check(info ? QSEP_NOT_CONVERGED : QSEP_OK);
 }
 
-static void run_dsterf(void *context) {
-    const problem *p = context;
-    bench_check(LAPACKE_dsterf((lapack_int)p->n, p->copy, p->copy + p->n) ? QSEP_NOT_CONVERGED : QSEP_OK);
-    memcpy(p->peer_values, p->copy, (size_t)p->n * sizeof *p->copy);
+static problem with_room(problem p) {
+    p.values = bench_array(p.n, sizeof(double));
+    p.peer_values = bench_array(p.n, sizeof(double));
+    return p;
 }
 
-/* The error is the distance between the two answers, over the norm. Frees the matrix. */
-static void compare(bench_row row, qsep_matrix *matrix, void (*peer)(void *), int64_t length,
-                    const double *input) {
-    problem p = {matrix,
-                 row.n,
-                 length,
-                 input,
-                 bench_array(length, sizeof(double)),
-                 bench_array(row.n, sizeof(double)),
-                 bench_array(row.n, sizeof(double))};
+/* The largest distance between the two answers, over the norm. */
+static double distance(const problem *p) {
+    const double norm = fmax(-p->peer_values[0], p->peer_values[p->n - 1]);
+    double largest = 0;
+    for (int64_t i = 0; i < p->n; i++)
+        largest = fmax(largest, fabs(p->values[i] - p->peer_values[i]) / norm);
+    return largest;
+}
+
+static void compare(const char *name, problem p, double target) {
+    p.copy = bench_array(input_length(&p), sizeof(double));
+    bench_row row = {name,
+                     p.n,
+                     p.width < 0 ? "dsyevd" : "dsbevd",
+                     .target = target,
+                     .peer_error = NAN,
+                     .error_limit = 1e-13};
     row.time = bench_measure(NULL, run_qsep, &p);
-    row.peer_time = bench_measure(restore, peer, &p);
-    const double norm = fmax(-p.peer_values[0], p.peer_values[p.n - 1]);
-    for (int64_t i = 0; i < p.n; i++)
-        row.error = fmax(row.error, fabs(p.values[i] - p.peer_values[i]) / norm);
-    row.peer_error = NAN;
-    row.error_limit = 1e-13;
+    row.peer_time = bench_measure(restore, run_lapack, &p);
+    row.error = distance(&p);
     bench_record(row);
-    qsep_matrix_free(matrix);
     bench_release();
 }
 
-static void against_dense(const char *name, int64_t n, int64_t block_size, int64_t order, double target) {
+static void against_dense(const char *name, int64_t n, int64_t block_size, int64_t order) {
     qsep_layout layout = bench_layout(n / block_size, block_size, order);
     layout.hermitian = true;
     qsep_matrix *matrix = bench_matrix(layout, 0);
-    compare((bench_row){.name = name, .n = n, .peer = "dsyevd", .target = target}, matrix, run_dsyevd, n * n,
-            bench_dense(matrix));
+    compare(name, with_room((problem){matrix, .n = n, .width = -1, .input = bench_dense(matrix)}), 0);
+    qsep_matrix_free(matrix);
 }
 
-/* Random entries give eigenvectors that die out within a few rows; those of the Laplacian fill the matrix. */
-static void against_tridiagonal(int64_t n, bool random, double target) {
-    double *input = bench_array(2 * n, sizeof *input), *band = bench_array(3 * n + 1, sizeof *band);
-    for (int64_t i = 0; i < n; i++) {
-        band[3 * i + 1] = input[i] = random ? bench_normal() : 2;
-        band[3 * i + 2] = band[3 * i + 3] = input[n + i] = random ? bench_normal() : -1;
+/* The five-point Laplacian on a strip, in a potential that is too weak to confine any eigenvector. */
+static problem strip(int64_t n, int64_t width) {
+    double *band = bench_array(n * (width + 1), sizeof *band);
+    for (int64_t j = 0; j < n; j++) {
+        band[j * (width + 1)] = 4 + bench_normal() / (double)n;
+        band[j * (width + 1) + 1] = (j + 1) % width ? -1 : 0;
+        band[j * (width + 1) + width] = -1;
     }
-    qsep_matrix *matrix;
-    bench_check(qsep_matrix_from_band_d(n, 1, 1, band, 3, &matrix, NULL));
-    const char *name = random ? "symmetric tridiagonal eigenvalues" : "eigenvalues of the 1-D Laplacian";
-    compare((bench_row){.name = name, .n = n, .peer = "dsterf", .target = target}, matrix, run_dsterf, 2 * n,
-            input);
+    return with_room((problem){.n = n, .width = width, .input = band});
+}
+
+/* The square of tridiag(-1, 2, -1), against its closed form. The peer is a time for each row, if given. */
+static double beam(int64_t n, double each_row) {
+    double *band = bench_array(3 * n, sizeof *band);
+    problem p = with_room((problem){.n = n, .width = 2, .input = band});
+    for (int64_t j = 0; j < n; j++) {
+        band[3 * j] = j == 0 || j == n - 1 ? 5 : 6;
+        band[3 * j + 1] = -4;
+        band[3 * j + 2] = 1;
+        p.peer_values[j] = 16 * pow(sin(M_PI / 2 * (double)(j + 1) / (double)(n + 1)), 4);
+    }
+    const bench_time time = bench_measure(NULL, run_qsep, &p);
+    static char note[64];
+    snprintf(note, sizeof note, "%.0f MB", bench_peak_memory(run_qsep, &p) / 1e6);
+    const bench_time linear = {each_row > 0 ? each_row * (double)n : time.median, 0};
+    bench_record((bench_row){"all values of a beam", n, "linear growth", time, linear, .error = distance(&p),
+                             .peer_error = NAN, .error_limit = 1e-14, .note = note});
+    bench_release();
+    return time.median;
 }
 
 BENCH_GROUP(spectrum) {
     for (int64_t n = full ? 125 : 2000; n <= (full ? 4000 : 2000); n *= 2)
-        against_dense("symmetric eigenvalues, order 2", n, 1, 2, n == 2000 ? 20 : 0);
-    for (int random = 1; random >= !full; random--)
-        for (int64_t n = full ? 100 : 10000; n <= 10000; n *= 10)
-            against_tridiagonal(n, random, n == 10000 ? 3 : 0);
+        against_dense("symmetric eigenvalues, order 2", n, 1, 2);
+    compare("symmetric eigenvalues, tridiagonal", strip(4000, 1), 0);
+    compare("symmetric eigenvalues, half-bandwidth 16", strip(4000, 16), 0);
     if (!full)
         return;
-    against_dense("symmetric eigenvalues, order 4", 2000, 1, 4, 0);
-    against_dense("symmetric eigenvalues, 4 x 4 blocks, order 4", 2000, 4, 4, 0);
-    against_dense("symmetric eigenvalues, order 8", 2000, 1, 8, 0);
+    against_dense("symmetric eigenvalues, 4 x 4 blocks, order 4", 2000, 4, 4);
+    against_dense("symmetric eigenvalues, order 8", 2000, 1, 8);
+    for (int64_t n = 50; n <= 50000; n *= 10)
+        compare("symmetric eigenvalues, half-bandwidth 4", strip(n, 4), n == 50000 ? 25 : 0);
+    const double each_row = beam(20000, 0) / 20000;
+    beam(200000, each_row);
+    beam(1000000, each_row);
+}
+
+/* The default beside each method, on both sides of the crossovers. */
+BENCH_GROUP(hermitian_choice) {
+    const qsep_eig_method methods[] = {QSEP_EIG_BISECTION, QSEP_EIG_DENSE, QSEP_EIG_DIVIDE};
+    const char *const names[] = {"choice, tridiagonal", "choice, half-bandwidth 4",
+                                 "choice, half-bandwidth 16"};
+    for (int k = 0; full && k < 3; k++)
+        for (int64_t n = 100; n <= 1600; n *= 4) {
+            problem p = strip(n, (int64_t)1 << 2 * k);
+            bench_row row = {names[k], n, .time = bench_measure(NULL, run_qsep, &p), .peer_error = NAN,
+                             .error_limit = 1e-13};
+            memcpy(p.peer_values, p.values, (size_t)n * sizeof *p.values);
+            for (int m = 0; m < 3; m++) {
+                p.method = methods[m];
+                const bench_time time = bench_measure(NULL, run_qsep, &p);
+                row.error = fmax(row.error, distance(&p));
+                if (m == 0 || time.median < row.peer_time.median)
+                    row.peer_time = time, row.peer = qsep_eig_method_name(p.method);
+            }
+            bench_record(row);
+        }
 }
