@@ -157,6 +157,9 @@ void cli_xml_text(FILE *stream, const char *text);
     }
 extern const int cli_formats[];
 
+/* Warns if the name of an output promises a format that is read but not written. */
+void cli_warn_of_extension(const char *path, qsep_format format);
+
 /* These write whole or not at all, print their own errors and return an exit code. */
 int cli_write_matrix(const qsep_matrix *matrix, const char *path, qsep_format format);
 int cli_write_array(qsep_type type, int64_t rows, int64_t columns, const void *values, const char *path,

@@ -25,6 +25,7 @@ static int run(int argc, char **argv) {
     cli_input input = {0};
     const cli_option options[] = {CLI_FORMAT_OPTION(&format), CLI_MATRIX_OPTIONS(&input), {0}};
     cli_parse(&cli_convert_command, argc, argv, options, paths);
+    cli_warn_of_extension(paths[1], (qsep_format)format);
     if (input.tolerance == 0 && holds_entries(paths[1], (qsep_format)format))
         input.block_size = INT32_MAX; /* a dense A becomes one diagonal block, which is never compressed */
     const double start = cli_seconds();

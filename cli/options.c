@@ -11,6 +11,14 @@ enum { HELP_COLUMN = 32 };
 const int cli_formats[] = {QSEP_FORMAT_AUTO,  QSEP_FORMAT_QSEP, QSEP_FORMAT_MATRIX_MARKET,
                            QSEP_FORMAT_TABLE, QSEP_FORMAT_CSV,  QSEP_FORMAT_NPY};
 
+void cli_warn_of_extension(const char *path, qsep_format format) {
+    const char *extension = strrchr(path, '.');
+    if (format == QSEP_FORMAT_AUTO && extension &&
+        (strcmp(extension, ".npz") == 0 || strcmp(extension, ".mat") == 0))
+        cli_error(CLI_OK, "warning: %s will hold text, since qsep writes no %s files; use .npy or .mtx", path,
+                  extension);
+}
+
 __attribute__((format(printf, 2, 3))) static _Noreturn void bad_usage(const cli_command *command,
                                                                       const char *format, ...) {
     char cause[512];

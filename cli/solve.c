@@ -110,6 +110,7 @@ static int run(int argc, char **argv) {
     wanted.options.estimate_forward_error = error_bound;
     wanted.op = adjoint ? QSEP_ADJOINT : transpose ? QSEP_TRANSPOSE : QSEP_NO_TRANSPOSE;
     wanted.format = (qsep_format)format;
+    cli_warn_of_extension(wanted.output, wanted.format);
 
     qsep_matrix *matrix;
     qsep_array *b = NULL;

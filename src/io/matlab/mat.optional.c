@@ -233,10 +233,14 @@ static qsep_status load(const qs_reader *reader, mat_t *file, const qs_variable 
     return convert(text, w.found, chosen, content);
 }
 
-static qsep_status read_file(qs_reader *reader, const char *path, qs_content *content) {
+static mat_t *open_file(const char *path) {
     *complaint = '\0';
     Mat_LogInitFunc("qsep", record);
-    mat_t *file = Mat_Open(path, MAT_ACC_RDONLY);
+    return Mat_Open(path, MAT_ACC_RDONLY);
+}
+
+/* It closes the file. */
+static qsep_status read_file(qs_reader *reader, mat_t *file, qs_content *content) {
     if (!file)
         return refuse(&reader->text);
     qs_variable chosen = {0};
@@ -261,11 +265,12 @@ static qsep_status read_copy(qs_reader *reader, qs_content *content) {
     int64_t done = 0;
     for (ssize_t written = 1; done < bytes->size && written > 0; done += qs_max(written, 0))
         written = write(file, bytes->data + done, (size_t)(bytes->size - done));
-    const qsep_status status = done < bytes->size ? qs_system_failure("write", path, reader->text.error)
-                                                  : read_file(reader, path, content);
+    const qsep_status status =
+        done < bytes->size ? qs_system_failure("write", path, reader->text.error) : QSEP_OK;
     close(file);
-    unlink(path);
-    return status;
+    mat_t *copy = status == QSEP_OK ? open_file(path) : NULL;
+    unlink(path); /* at once, so that an interrupt leaves nothing behind */
+    return status == QSEP_OK ? read_file(reader, copy, content) : status;
 }
 
 qsep_status qs_mat_read(qs_reader *reader, qs_content *content) {
@@ -277,7 +282,7 @@ qsep_status qs_mat_read(qs_reader *reader, qs_content *content) {
         return read_copy(reader, content);
     qs_free(reader->text.bytes.data);
     reader->text.bytes = (qs_bytes){0};
-    return read_file(reader, reader->path, content);
+    return read_file(reader, open_file(reader->path), content);
 }
 
 #endif

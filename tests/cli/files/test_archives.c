@@ -101,6 +101,11 @@ Test(archives, a_warning_outlives_quiet) {
     cr_assert_str_eq(assert_exit(0, "qsep roots -q -", "c\n2\n-3\n1\n").err, "");
 }
 
+Test(archives, an_output_with_the_name_of_one_gets_a_warning) {
+    assert_contains(assert_exit(0, "qsep convert -q - a.npz", "1\n").err, "a.npz will hold text");
+    assert_contains(assert_exit(0, "qsep solve -q a.npz - -o x.mat", "1\n").err, "x.mat will hold text");
+}
+
 Test(archives, a_recurrence_may_have_an_index) {
     write_file("plain.csv", "1,0,0\n2,0,1\n");
     write_file("indexed.csv", ",a,b,c\n0,1,0,0\n1,2,0,1\n");
