@@ -17,6 +17,9 @@ enum { PLAIN_ALIKE = 12, STRICT_ALIKE = 4 };
 #define CLEAN_ERROR 0x1p-47
 #define LARGEST_ERROR 0x1p-40
 
+/* A loss of a third of the digits in some rows is worth any orders, unless what was dropped is noise. */
+#define RUINOUS_ERROR 0x1p-34
+
 /* Strict units that raise the orders by more than EXTRA_ORDERS have found noise. Exact orders up to
  * CHEAP_ORDERS are not worth any doubt about that. */
 enum { EXTRA_ORDERS = 4, CHEAP_ORDERS = 8 };
@@ -124,9 +127,12 @@ static const qsep_matrix *choose(constructor *c) {
     if (strict_gains && strict.strict_error < plain.strict_error &&
         largest_order(strict.matrix) <= largest_order(plain.matrix) + (plain_passes ? 0 : EXTRA_ORDERS))
         return strict.matrix;
-    if (plain_passes || qs_max(c->exact.orders[0], c->exact.orders[1]) > CHEAP_ORDERS)
+    if (plain_passes)
         return plain.matrix;
-    return NULL;
+    const bool dropped_noise = plain.strict_error <= RUINOUS_ERROR ||
+                               !TYPED(qs_has_sunken_pair)(c->input.dense, c->units[PLAIN].scaling);
+    return dropped_noise && qs_max(c->exact.orders[0], c->exact.orders[1]) > CHEAP_ORDERS ? plain.matrix
+                                                                                          : NULL;
 }
 
 static qsep_status compress(constructor *c, qs_progress progress, const qsep_matrix **best,
@@ -178,7 +184,10 @@ static qsep_status construct(constructor *c, qs_progress progress, qsep_matrix *
         return qs_no_memory(error);
     QS_TRY(TYPED(qs_plan_exact)(input, &c->exact, error));
     const qsep_matrix *best = NULL;
-    if (c->exact.slots > 0 && (!c->exact.lowest || input->options.tolerance > 0))
+    /* Compression fills zeros with noise, which can make a singular pattern regular, or swamp a small row. */
+    const bool cheap = qs_has_automatic_blocks(&input->options) && c->exact.count <= n * n / 2 &&
+                       qs_max(c->exact.orders[0], c->exact.orders[1]) <= CHEAP_ORDERS;
+    if (c->exact.slots > 0 && (!(c->exact.lowest || cheap) || input->options.tolerance > 0))
         QS_TRY(compress(c, progress, &best, error));
     if (!best)
         return TYPED(qs_keep_exact)(input, &c->exact, matrix, error);

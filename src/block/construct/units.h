@@ -12,8 +12,14 @@ typedef struct {
 } qs_units;
 
 /* Scales the whole matrix by one factor, or else only its rows, or only its columns, if that brings them
- * within 2^alike of each other, and says whether it does. `work` has 2 n places. */
+ * within 2^alike of each other, and says whether it does. Units without the diagonal must not leave a coupled
+ * pair of rows far below the rest either. `work` has 2 n places. */
 bool TYPED(qs_plain_units)(view dense, int alike, qs_units *units, int32_t *work);
+
+/* Unknowns in large units that are not coupled to each other, such as a single one, give every row and column
+ * the same top level. The others then show as coupled pairs that lie far below it, diagonal and all, right
+ * beside entries at the top. The entries of a distance matrix rise more slowly. */
+bool TYPED(qs_has_sunken_pair)(view dense, qs_scaling scaling);
 
 /* Scales both sides by a fit to the entries off the diagonal. Every rescaled copy of A gives about the same
  * R A C. `work` is as above, and `levels` has n places. */

@@ -16,6 +16,11 @@
  * average out more of the entries' own variation. */
 enum { FEWEST_ROWS = 12, MOST_ROWS = 128 };
 
+/* Rows up to NEIGHBOURS apart form a pair. If both terms of its 2 x 2 minor are SUNKEN_BITS below 1, it would
+ * lose half as many bits; random entries all but never fall so low together. Entries within TOP_BITS of 1 are
+ * at the top. */
+enum { NEIGHBOURS = 4, SUNKEN_BITS = 20, TOP_BITS = 6 };
+
 /* The top levels of the rows of R A C, and after them those of its columns. */
 static void survey(view dense, const qs_units *units, int32_t *tops) {
     const int64_t n = dense.rows;
@@ -43,6 +48,28 @@ static void level_side(int64_t n, int side, const int32_t *tops, qs_units *units
             exponents[i] = exponents[i - 1];
 }
 
+static int64_t level_at(view dense, qs_scaling scaling, int64_t i, int64_t j) {
+    const double size = magnitude(*view_at(dense, i, j));
+    return size == 0 ? EMPTY : ilogb(size) + scaling.rows[i] + scaling.columns[j];
+}
+
+bool TYPED(qs_has_sunken_pair)(view dense, qs_scaling scaling) {
+    for (int64_t j = 0; j < dense.rows; j++) {
+        bool sunken = false, beside_top = false;
+        for (int64_t i = qs_max(j - NEIGHBOURS, 0); i < qs_min(j + 1 + NEIGHBOURS, dense.rows); i++) {
+            const int64_t down = level_at(dense, scaling, i, j), across = level_at(dense, scaling, j, i),
+                          diagonal = level_at(dense, scaling, i, i) + level_at(dense, scaling, j, j);
+            if (i == j || down == EMPTY || across == EMPTY)
+                continue;
+            sunken = sunken || qs_max(down + across, diagonal) < -SUNKEN_BITS;
+            beside_top = beside_top || qs_min(down, across) >= -TOP_BITS;
+        }
+        if (sunken && beside_top)
+            return true;
+    }
+    return false;
+}
+
 bool TYPED(qs_plain_units)(view dense, int alike, qs_units *units, int32_t *work) {
     const int64_t n = dense.rows;
     for (int side = -1; side < 2; side++) {
@@ -61,7 +88,8 @@ bool TYPED(qs_plain_units)(view dense, int alike, qs_units *units, int32_t *work
             continue;
         for (int64_t i = 0; i < n && most != EMPTY; i++)
             units->scaling.rows[i] -= (int32_t)most;
-        return true;
+        if (units->diagonal || !TYPED(qs_has_sunken_pair)(dense, units->scaling))
+            return true;
     }
     return false;
 }

@@ -122,6 +122,47 @@ Test(dense_scale, scalings_cost_neither_orders_nor_accuracy) {
         }
 }
 
+/* One unknown, or constraints that do not meet each other. Their entries are the largest of every row. */
+Test(dense_scale, a_few_unknowns_in_large_units_do_not_hide_the_others) {
+    for (int trial = 0; trial < 24; trial++) {
+        const int n = trial % 3 ? N : 6, apart = trial % 3 == 2 ? 3 : N;
+        const double large = trial / 3 % 2 ? 0x1p24 : 0x1p80;
+        const qsep_type type = (qsep_type)(trial / 6 % 2);
+        const qsep_complex *phases = random_array(type, (int64_t)2 * n);
+        qsep_complex *a = scratch((int64_t)n * n, sizeof *a);
+        double units[N];
+        for (int i = 0; i < n; i++)
+            units[i] = i % apart == 1 ? large : 1;
+        for (int j = 0; j < n; j++)
+            for (int i = 0; i < n; i++) {
+                const qsep_complex left = phases[i], right = trial < 12 ? conj(phases[j]) : phases[n + j];
+                if (units[i] == 1 || units[j] == 1)
+                    a[i + j * n] =
+                        (left / cabs(left) * (right / cabs(right)) + (i == j)) * (units[i] * units[j]);
+            }
+        qsep_matrix *matrix = from_dense(type, n, a, 0);
+        const qsep_complex *held = dense_of(matrix);
+        for (int e = 0; e < n * n; e++)
+            assert_at_most(cabs(held[e] - a[e]) / (units[e % n] * units[e / n]), 1e-13);
+        cr_assert(trial % 3 != 1 || matrix->layout.lower_order == 1);
+        qsep_matrix_free(matrix);
+    }
+}
+
+/* Its entries near the diagonal are tiny too, but no units made them so. */
+Test(dense_scale, a_cubic_spline_kernel_keeps_its_order) {
+    const int64_t n = 600;
+    double *times = scratch(n, sizeof *times);
+    qsep_complex *a = scratch(n * n, sizeof *a);
+    for (int64_t i = 1; i < n; i++)
+        times[i] = times[i - 1] - log(1 - random_uniform());
+    for (int64_t e = 0; e < n * n; e++)
+        a[e] = pow(fabs(times[e % n] - times[e / n]), 3);
+    qsep_matrix *matrix = from_dense(QSEP_REAL, n, a, 0);
+    cr_assert_eq(matrix->layout.lower_order, 4);
+    qsep_matrix_free(matrix);
+}
+
 Test(dense_scale, what_is_dropped_is_reported) {
     qsep_complex *a = well_scaled(MATERN, QSEP_REAL);
     for (int64_t i = 0; i < (int64_t)N * N; i++)
