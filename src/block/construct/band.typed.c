@@ -1,5 +1,6 @@
 #include "block/construct/band.h"
 
+#include "block/matrix/band_rows.h"
 #include "core/fpmode.h"
 
 #include <inttypes.h>
@@ -70,7 +71,10 @@ static qsep_status name_entry(qsep_error *error) {
 
 qsep_status TYPED(qs_matrix_from_band)(qs_band a, qsep_matrix **matrix, qsep_error *error) {
     const qs_fpmode mode = qs_fpmode_exact();
-    a.hermitian = a.hermitian || band_is_hermitian(&a, 0, a.n);
+    bool mirrored = !a.hermitian && a.kl == a.ku;
+    for (int64_t k = 0; mirrored && k * a.m < a.n; k++)
+        mirrored = band_is_mirrored(&a, k);
+    a.hermitian = a.hermitian || mirrored;
     qsep_matrix *band;
     qsep_status status = create(a.n, a.kl, a.ku, a.hermitian, &band, error);
     if (status == QSEP_OK)

@@ -93,20 +93,4 @@ QS_INLINE int64_t band_end_column(const qs_band *a, int64_t i) {
     return qs_min((a->m == 1 ? i : i / a->m * a->m) + a->m + a->ku, a->n);
 }
 
-/* Whether the blocks first <= k < end equal their mirror images exactly. */
-static inline bool band_is_hermitian(const qs_band *a, int64_t first, int64_t end) {
-    const int64_t m = a->m;
-    bool same = a->kl == a->ku;
-    for (int64_t k = first; k < end && same; k++)
-        for (int64_t j = 0; j < m; j++) {
-            for (int64_t i = j; i < m; i++)
-                same &= band_read(a->d, band_address(a->d, k, i, j)) ==
-                        conjugate(band_read(a->d, band_address(a->d, k, j, i)));
-            for (int64_t i = 0, count = qs_min(a->kl, a->n - (k + 1) * m); i < count; i++)
-                same &= band_read(a->q, band_address(a->q, k, i, j)) ==
-                        conjugate(band_read(a->g, band_address(a->g, k, j, i)));
-        }
-    return same;
-}
-
 #endif

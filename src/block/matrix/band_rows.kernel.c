@@ -119,8 +119,9 @@ QS_INLINE void add_column(quad column, scalar unknown, quad *minus_sum, real_qua
     *magnitudes += quad_magnitude(column);
 }
 
-double QS_KERNEL(TYPED(qs_band_residuals))(const qs_band *a, const view *b, const view *x, scalar *residuals,
-                                           qs_residual_sizes *sizes, double *row_sizes, scalar *work) {
+double QS_KERNEL(TYPED(qs_band_residuals))(const qs_band *a, const view *b, const view *x, double negligible,
+                                           scalar *residuals, qs_residual_sizes *sizes, double *row_sizes,
+                                           scalar *work) {
     const int64_t n = a->n;
     quad *columns = (quad *)work;
     lane_sizes largest[QS_SWEEP_COLUMNS];
@@ -162,10 +163,12 @@ double QS_KERNEL(TYPED(qs_band_residuals))(const qs_band *a, const view *b, cons
             so_far->by_rows =
                 real_quad_max(so_far->by_rows, real_quad_rough_ratio(quad_magnitude(residual), size));
             so_far->poison += quad_real_part(quad_times(residual, quad_all(0))); /* NaN unless it is finite */
+            const quad kept =
+                quad_select((quad_mask)(quad_magnitude(residual) < negligible * size), quad_all(0), residual);
             if (rows == QUAD)
-                quad_store(residuals + c * n + top, residual);
+                quad_store(residuals + c * n + top, kept);
             for (int64_t lane = 0; (rows < QUAD || row_sizes) && lane < rows; lane++) {
-                residuals[c * n + top + lane] = quad_lane(residual, lane);
+                residuals[c * n + top + lane] = quad_lane(kept, lane);
                 if (row_sizes)
                     row_sizes[top + lane] = size[lane];
             }

@@ -11,7 +11,7 @@
  * same array for a symmetric one. */
 typedef struct {
     int32_t *rows, *columns;
-    bool fitted; /* by qs_fit_scaling */
+    bool fitted; /* to the entries or to a solution, so that it may be far from the caller's units */
 } qs_scaling;
 
 /* The largest exponent of a scaling, so that its power of two and the reciprocal are normal numbers. */

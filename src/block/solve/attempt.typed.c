@@ -2,9 +2,6 @@
 
 #include "block/factor/lu/lu.h"
 
-/* Factors tell nothing about a matrix that is within this many times their own error of a singular one. */
-#define FACTORS_BLUR 64
-
 typedef struct {
     qs_check *check;
     qsep_factor *factor; /* NULL if there are factors already */
@@ -129,7 +126,7 @@ static qsep_status solve_by(const attempt *job, const head_start *start, qsep_so
         QS_TRY(TYPED(qs_solve_noise)(check, factor, &noise_error, error));
     QS_TRY(qs_check_condition(check, factor, noise_error, error));
     const double rcond = check->report.scaled_rcond;
-    if (may_fall_back && rcond >= 0 && rcond < qs_larger(DBL_EPSILON, FACTORS_BLUR * noise_error))
+    if (may_fall_back && rcond >= 0 && rcond < qs_larger(DBL_EPSILON, QS_FACTORS_BLUR * noise_error))
         return QSEP_OK;
     *settled = true;
     return conclude(check, factor, columns, error);

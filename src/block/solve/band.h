@@ -1,5 +1,6 @@
-/* The direct solve of a band, from the arrays where it lies. It settles every system that needs no scaling
- * and is not near singular, with the same checks as the general path, and leaves the others to that. */
+/* The direct solve of a band, from the arrays where it lies, with the same checks as the general path. It
+ * leaves to that the systems whose rows and columns are in unrelated units, those near the ends of the range
+ * of double, and those that it cannot tell from singular ones. */
 #ifndef QS_BLOCK_SOLVE_BAND_H
 #define QS_BLOCK_SOLVE_BAND_H
 
@@ -7,12 +8,15 @@
 #include "block/factor/band/tiles.h"
 #include "block/solve/check.h"
 
-/* Storage that serves one system after another. It starts as zeros, but for the options. */
+/* Storage that serves one system after another of the same size. It starts as zeros, but for the options. */
 typedef struct {
     qsep_solve_options options; /* with the defaults filled in */
     qs_tiles tiles;
     scalar *work;
     int64_t length;
+    const double *units; /* of the columns of the system at hand, or NULL */
+    bool units_sought;
+    double *units_storage;
 } qs_band_solver;
 
 /* The status of a system that is left to the general path. */
@@ -38,11 +42,16 @@ qsep_status TYPED(qs_solve_narrow)(qs_band_solver *solver, int count, qs_narrow_
 static inline void qs_band_solver_release(qs_band_solver *solver) {
     qs_free(solver->tiles.storage);
     qs_free(solver->work);
+    qs_free(solver->units_storage);
 }
 
 /* The same for a matrix that sealing has found to be banded, and the caller's columns. It sets check->report.
  */
 qsep_status TYPED(qs_solve_banded_matrix)(qs_check *check, const qsep_matrix *matrix, view b, view x,
                                           qsep_error *error);
+
+/* qsep_solve for a matrix that the direct solve has left unsettled. */
+qsep_status TYPED(qs_solve_unsettled)(const qsep_matrix *matrix, view b, const qsep_solve_options *options,
+                                      view x, qsep_solve_report *report, qsep_error *error);
 
 #endif

@@ -1,17 +1,17 @@
-/* The condition that counts here is that of S^-1 A, where S holds the sizes of the rows. So rows in any
- * units, and penalty rows, need no scaled copy of the matrix; nor does the error row by row. */
+/* Elimination, refinement, and a look at the condition. The error is judged row by row, which no units
+ * change. */
 #include "block/solve/band.h"
 
-#include "dense/estimate.h"
+#include "block/solve/band_condition.h"
 
 #include <string.h>
 
 /* The quotient of two rows between this size and its reciprocal is far from underflow. */
 #define RANGE 0x1p400
 
-/* Small systems come by the million, so some meet very unlucky noise. Few of them are so ill conditioned that
- * a margin of this over n costs them an estimate. */
-#define SMALL_SYSTEM_MARGIN 0x1p26
+/* What a correction leaves of an unknown below this fraction is its own error, unless it has over half the
+ * digits. */
+#define WIPED_OUT 0x1p-26
 
 /* Columns that are refined together, beside the noise. */
 enum { PANEL = TILE_VECTORS - 1 };
@@ -60,20 +60,19 @@ static bool is_in_narrow_range(const qs_narrow_system *system) {
             (found->least_row > 1 / QS_BAND_RANGE && (!QS_COMPLEX || found->norm < QS_BAND_RANGE)));
 }
 
+static double goal_in_norm(const qs_band_solver *solver, const qs_band *a) {
+    return qs_rounding_of_sum(SCALAR_TYPE, &solver->options, (double)(a->kl + a->m + a->ku));
+}
+
 /* The larger of the two errors, each over its goal. A step of refinement would cost as much as the solve
  * here, so the rows get the slack that the general path allows them before it changes its method. */
 static double excess(const qs_band_solver *solver, const qs_band *a, const qs_band_findings *found) {
-    const double in_norm = qs_rounding_of_sum(SCALAR_TYPE, &solver->options, (double)(a->kl + a->m + a->ku));
     const double by_rows = QS_NEAR_GOAL * qs_rounding_of_sum(SCALAR_TYPE, &solver->options, (double)a->n);
-    return qs_larger(backward_error(found) / in_norm, found->sizes.by_rows / by_rows);
+    return qs_larger(backward_error(found) / goal_in_norm(solver, a), found->sizes.by_rows / by_rows);
 }
 
-/* As qs_may_be_singular. Two probes are each unlucky by the root of its factor as rarely as one is by the
- * whole. */
 static bool may_be_singular(const qs_band *a, const qs_band_findings *found) {
-    const double unlucky = found->probes > 1 ? sqrt(QS_UNLUCKY_NOISE) : QS_UNLUCKY_NOISE;
-    const double margin = qs_larger(sqrt((double)a->n) * unlucky, SMALL_SYSTEM_MARGIN / (double)a->n);
-    return !(found->gain * margin * DBL_EPSILON < 1);
+    return qs_band_may_be_singular(a->n, found->gain, found->probes);
 }
 
 static void note(qsep_solve_report *report, const qs_band_findings *found) {
@@ -127,30 +126,7 @@ static qsep_status factor_in_tiles(qs_band_solver *solver, const qs_band *a, qse
         return QS_UNSETTLED;
     QS_TRY(TYPED(qs_tiles_prepare)(a, false, &solver->tiles, error));
     QS_DISPATCH(TYPED(qs_tiles_lu))(a, &solver->tiles);
-    return solver->tiles.singular ? QS_UNSETTLED : QSEP_OK;
-}
-
-/* The estimator finds a 1-norm, so its operator is the adjoint of A^-1 S. */
-static void solve_scaled(void *context, qsep_op op, const scalar *x, scalar *y) {
-    const qs_tiles *tiles = context;
-    const bool ours = op != QSEP_NO_TRANSPOSE;
-    for (int64_t i = 0; i < tiles->n; i++)
-        y[i] = ours ? x[i] * tiles->row_sizes[i] : x[i];
-    QS_DISPATCH(TYPED(qs_tiles_solve))(tiles, ours ? QSEP_NO_TRANSPOSE : QSEP_ADJOINT, 1, &y);
-    for (int64_t i = 0; !ours && i < tiles->n; i++)
-        y[i] *= tiles->row_sizes[i];
-}
-
-/* The rows of S^-1 A have norms of at most their lengths, so this rcond errs on the low side. */
-static qsep_status check_condition(qs_band_solver *solver, const qs_band *a, const qs_band_findings *found,
-                                   qsep_solve_report *report, qsep_error *error) {
-    if (!may_be_singular(a, found))
-        return QSEP_OK;
-    double inverse_norm;
-    QS_TRY(TYPED(qs_estimate_norm)(a->n, solve_scaled, &solver->tiles, &inverse_norm, error));
-    report->scaled_rcond =
-        qs_reciprocal_condition((double)(a->kl + a->m + a->ku), qs_larger(inverse_norm, found->gain));
-    return report->scaled_rcond >= DBL_EPSILON ? QSEP_OK : QS_UNSETTLED;
+    return solver->tiles.singular ? QSEP_SINGULAR : QSEP_OK;
 }
 
 /* Solves for some columns, and for the noise too if `with_noise`. */
@@ -182,7 +158,7 @@ static void correct(const qs_band_solver *solver, const qs_band *a, bool tiled, 
     if (tiled)
         QS_DISPATCH(TYPED(qs_tiles_solve))(&solver->tiles, QSEP_NO_TRANSPOSE, (int)count, vectors);
     for (int64_t j = 0; j < count && !tiled; j++) {
-        qs_narrow_system system = {.a = *a, .b = vectors[j], .x = room};
+        qs_narrow_system system = {.a = *a, .units = solver->units, .b = vectors[j], .x = room};
         QS_DISPATCH(TYPED(qs_narrow_solve))(1, &system, room + a->n);
         view_copy(view_of(vectors[j], a->n, 1), view_of(room, a->n, 1));
     }
@@ -192,7 +168,11 @@ static int64_t refinement_workspace(const qs_band *a, bool tiled, int64_t count)
     return a->n * count + qs_band_residual_workspace(a) + (tiled ? 0 : a->n + narrow_workspace(a));
 }
 
-/* Refines in place, while each step halves the largest excess. */
+/* Refines in place, while each step halves the largest excess, or only some rows fall short.
+ *
+ * Where x should have zeros it has rounding noise, and rows that meet nothing else have errors near 1. So
+ * only rows that fall short get a correction, since the rounding errors of the others would bring new noise;
+ * and an unknown that its correction wipes out becomes zero. */
 static qsep_status refine(qs_band_solver *solver, const qs_band *a, bool tiled, view b, view x,
                           qs_band_findings found, qsep_solve_report *report) {
     const int64_t n = a->n, count = x.columns;
@@ -200,7 +180,8 @@ static qsep_status refine(qs_band_solver *solver, const qs_band *a, bool tiled, 
     scalar *residuals[PANEL], *room = solver->work + count * n;
     double before = INFINITY;
     for (int64_t step = 0;; step++) {
-        found.norm = QS_DISPATCH(TYPED(qs_band_residuals))(a, &b, &x, solver->work, sizes, NULL, room);
+        found.norm = QS_DISPATCH(TYPED(qs_band_residuals))(a, &b, &x, goal_in_norm(solver, a) / 2,
+                                                           solver->work, sizes, NULL, room);
         qsep_solve_report reached = *report;
         double now = 0;
         for (int64_t j = 0; j < count; j++) {
@@ -215,17 +196,50 @@ static qsep_status refine(qs_band_solver *solver, const qs_band *a, bool tiled, 
             report->refinements = qs_max(report->refinements, step);
             return QSEP_OK;
         }
-        if (!(now < before / 2) || step == solver->options.max_refinements)
+        const bool gains =
+            now < before / 2 || (isfinite(now) && reached.backward_error <= goal_in_norm(solver, a));
+        if (!gains || step == solver->options.max_refinements)
             return QS_UNSETTLED;
         before = now;
         correct(solver, a, tiled, count, residuals, room);
         for (int64_t j = 0; j < count; j++) {
             scalar *column = view_at(x, 0, j);
 #pragma omp simd
-            for (int64_t i = 0; i < n; i++)
-                column[i] -= residuals[j][i];
+            for (int64_t i = 0; i < n; i++) {
+                const scalar corrected = column[i] - residuals[j][i];
+                column[i] = magnitude(corrected) < WIPED_OUT * magnitude(column[i]) ? 0 : corrected;
+            }
         }
     }
+}
+
+/* Solves for `count` columns from column j on. */
+static qsep_status eliminate(qs_band_solver *solver, const qs_band *a, view b, view x, int64_t j, int count,
+                             qs_narrow_system *systems, qsep_error *error) {
+    for (int i = 0; i < count; i++)
+        systems[i] = (qs_narrow_system){
+            .a = *a, .units = solver->units, .b = view_at(b, 0, j + i), .x = view_at(x, 0, j + i)};
+    QS_TRY(reserve(solver, narrow_workspace(a), error));
+    QS_DISPATCH(TYPED(qs_narrow_solve))(count, systems, solver->work);
+    return QSEP_OK;
+}
+
+/* Columns in mixed units mislead the choice of pivots, and show as a large gain. If the first solve falls
+ * short for that, it is repeated in their units, which the solver keeps if they lower the gain. */
+static qsep_status try_units(qs_band_solver *solver, const qs_band *a, view b, view x, int count,
+                             qs_narrow_system *systems, qsep_error *error) {
+    const double gain = systems->found.gain;
+    if (!qs_band_may_have_units(gain) ||
+        (is_accurate(solver, systems) && !may_be_singular(a, &systems->found)))
+        return QSEP_OK;
+    QS_TRY(TYPED(qs_find_band_units)(solver, a, error));
+    if (!solver->units)
+        return QSEP_OK;
+    QS_TRY(eliminate(solver, a, b, x, 0, count, systems, error));
+    if (systems->found.gain < gain)
+        return QSEP_OK;
+    solver->units = NULL;
+    return eliminate(solver, a, b, x, 0, count, systems, error);
 }
 
 /* Two columns at a time. Only a doubt about the condition needs stored factors. */
@@ -233,19 +247,22 @@ static qsep_status solve_narrow(qs_band_solver *solver, const qs_band *a, view b
                                 qsep_solve_report *report, qsep_error *error) {
     qs_narrow_system systems[NARROW_SYSTEMS];
     qs_band_findings first = {0};
+    double plain_gain = 0;
     *report = qs_solve_report(QSEP_SOLVE_LU);
     for (int64_t j = 0; j < b.columns; j += NARROW_SYSTEMS) {
         const int count = (int)qs_min(b.columns - j, NARROW_SYSTEMS);
-        for (int i = 0; i < count; i++)
-            systems[i] = (qs_narrow_system){.a = *a, .b = view_at(b, 0, j + i), .x = view_at(x, 0, j + i)};
-        QS_TRY(reserve(solver, narrow_workspace(a), error));
-        QS_DISPATCH(TYPED(qs_narrow_solve))(count, systems, solver->work);
-        first = j == 0 ? systems->found : first;
+        QS_TRY(eliminate(solver, a, b, x, j, count, systems, error));
+        if (j == 0) {
+            plain_gain = systems->found.gain;
+            QS_TRY(try_units(solver, a, b, x, count, systems, error));
+            first = systems->found;
+        }
         if (!has_its_method(solver, &first))
             return QS_UNSETTLED;
         for (int i = 0; i < count; i++) {
             const qs_band_findings *found = &systems[i].found;
-            if (is_accurate(solver, systems + i)) {
+            /* The error in norm is wanted in the caller's units, where refinement measures it. */
+            if (!solver->units && is_accurate(solver, systems + i)) {
                 note(report, found);
                 continue;
             }
@@ -257,9 +274,10 @@ static qsep_status solve_narrow(qs_band_solver *solver, const qs_band *a, view b
         }
     }
     report->method = method_of(solver, first.definite, first.exchanged);
-    if (may_be_singular(a, &first))
-        QS_TRY(factor_in_tiles(solver, a, error));
-    return check_condition(solver, a, &first, report, error);
+    if (!may_be_singular(a, &first))
+        return QSEP_OK;
+    QS_TRY(factor_in_tiles(solver, a, error));
+    return TYPED(qs_check_band_condition)(solver, a, plain_gain, report, error);
 }
 
 static qsep_status solve_in_tiles(qs_band_solver *solver, const qs_band *a, view b, view x,
@@ -275,15 +293,24 @@ static qsep_status solve_in_tiles(qs_band_solver *solver, const qs_band *a, view
         substitute(solver, given, solutions, first == 0, &found);
         QS_TRY(refine(solver, a, true, given, solutions, found, report));
     }
-    return check_condition(solver, a, &found, report, error);
+    const bool may_have_grown = !solver->tiles.definite && report->refinements > 0;
+    return may_have_grown || may_be_singular(a, &found)
+               ? TYPED(qs_check_band_condition)(solver, a, found.gain, report, error)
+               : QSEP_OK;
 }
 
 /* The two differ in their pivots: one is blind to the units of the rows, the other to those of the columns.
  */
 qsep_status TYPED(qs_solve_band)(qs_band_solver *solver, const qs_band *a, view b, view x,
                                  qsep_solve_report *report, qsep_error *error) {
-    const qsep_status status = qs_is_narrow(a) ? solve_narrow(solver, a, b, x, report, error) : QS_UNSETTLED;
-    return status == QS_UNSETTLED ? solve_in_tiles(solver, a, b, x, report, error) : status;
+    solver->units = NULL;
+    solver->units_sought = false;
+    qsep_status status = qs_is_narrow(a) ? solve_narrow(solver, a, b, x, report, error) : QS_UNSETTLED;
+    if (status == QS_UNSETTLED)
+        status = solve_in_tiles(solver, a, b, x, report, error);
+    return status == QSEP_SINGULAR || status == QSEP_ILL_CONDITIONED
+               ? TYPED(qs_confirm_singular_band)(&solver->tiles, a, b, report, error)
+               : status;
 }
 
 QS_DECLARE_BOTH(qsep_status, qs_solve_banded_columns, (void *context, qs_columns columns, qsep_error *error));

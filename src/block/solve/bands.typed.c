@@ -76,8 +76,7 @@ static qsep_status solve_system(batch *all, int64_t s) {
         report.struct_size = sizeof report;
         status = TYPED(qs_matrix_from_band)(a, &matrix, &detail);
         if (status == QSEP_OK)
-            status = TYPED(qsep_solve)(matrix, QSEP_NO_TRANSPOSE, b.columns, b.data, a.n, all->options,
-                                       x.data, a.n, &report, &detail);
+            status = TYPED(qs_solve_unsettled)(matrix, b, all->options, x, &report, &detail);
         qsep_matrix_free(matrix);
     }
     if (status == QSEP_OK || status == QSEP_NOT_FINITE || qsep_status_is_numerical(status)) {
@@ -95,6 +94,7 @@ static qsep_status solve_side_by_side(batch *all, int64_t first) {
     qsep_solve_report reports[NARROW_SYSTEMS];
     for (int i = 0; i < NARROW_SYSTEMS; i++) {
         systems[i].a = matrix_at(all, first + i);
+        systems[i].units = NULL;
         systems[i].b = given_at(all, first + i).data;
         systems[i].x = solution_at(all, first + i).data;
     }

@@ -66,6 +66,13 @@ qsep_status qs_check_estimate_norm(qs_check *check, qsep_error *error) {
     return QSEP_OK;
 }
 
+qsep_status qs_fail_ill_conditioned(double scaled_rcond, qsep_error *error) {
+    return qs_fail(error, QSEP_ILL_CONDITIONED, NULL,
+                   "the matrix is singular to working precision (rcond %.1e after scaling): the solution "
+                   "may have no correct digit",
+                   scaled_rcond);
+}
+
 qsep_status qs_check_verdict(const qs_check *check, qsep_error *error) {
     const qsep_solve_report *report = &check->report;
     const double backward_error = qs_larger(report->backward_error, check->scaled_error);
@@ -79,10 +86,6 @@ qsep_status qs_check_verdict(const qs_check *check, qsep_error *error) {
                        "the backward error of the %s solution is %.1e, above the tolerance %.1e",
                        qsep_solve_method_name(report->method), backward_error, check->options.tolerance);
     if (report->scaled_rcond >= 0 && report->scaled_rcond < DBL_EPSILON)
-        return qs_fail(error, QSEP_ILL_CONDITIONED, NULL,
-                       "the matrix is singular to working precision (rcond %.1e after scaling): the solution "
-                       "may have no "
-                       "correct digit",
-                       report->scaled_rcond);
+        return qs_fail_ill_conditioned(report->scaled_rcond, error);
     return QSEP_OK;
 }

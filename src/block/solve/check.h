@@ -31,6 +31,9 @@ static inline double qs_reciprocal_condition(double norm, double inverse_norm) {
 /* Noise meets a given vector by this factor less than usual about once in as many matrices. */
 #define QS_UNLUCKY_NOISE 4096
 
+/* Factors tell nothing about a matrix that is within this many times their own error of a singular one. */
+#define QS_FACTORS_BLUR 64
+
 /* A report of which nothing is known but the method. */
 static inline qsep_solve_report qs_solve_report(qsep_solve_method method) {
     return (qsep_solve_report){.method = method, .rcond = -1, .scaled_rcond = -1, .forward_error = -1};
@@ -115,6 +118,8 @@ QS_DECLARE_BOTH(qsep_status, qs_solve_noise,
  * of the solve with noise. */
 qsep_status qs_check_condition(qs_check *check, const qsep_factor *factor, double backward_error,
                                qsep_error *error);
+
+qsep_status qs_fail_ill_conditioned(double scaled_rcond, qsep_error *error);
 
 /* The status that the check deserves. */
 qsep_status qs_check_verdict(const qs_check *check, qsep_error *error);

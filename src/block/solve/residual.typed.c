@@ -38,7 +38,7 @@ void TYPED(qs_residuals_measure)(const qs_residuals *room, view b, view x, qs_re
     if (room->check->matrix->banded) {
         const qs_band a = band_op(band_of_matrix(room->check->matrix), room->check->op);
         QS_DISPATCH(TYPED(qs_band_residuals))
-        (&a, &b, &x, room->residuals, sizes,
+        (&a, &b, &x, 0, room->residuals, sizes,
          room->check->options.estimate_forward_error ? room->row_sizes : NULL, room->work);
         return;
     }

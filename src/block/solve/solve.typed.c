@@ -3,7 +3,8 @@
  *
  * 1. by the norms of the rows and columns, which is none for most matrices;
  * 2. by a fit to the entries, if the matrix still seems singular or some rows remain inaccurate;
- * 3. by the solution found so far, for each column that has inaccurate rows even then. */
+ * 3. by the solution found so far: for each column that has inaccurate rows even then, or for the first if a
+ *    matrix in mixed units still seems singular, as the fit may have taken its decay for units. */
 #include "block/factor/lu/method.h"
 #include "block/solve/attempt.h"
 #include "block/solve/band.h"
@@ -12,6 +13,9 @@
 /* Estimates of rcond for a singular matrix scatter around 2^-52. A second opinion must be well above that. */
 #define CLEARLY_REGULAR (64 * DBL_EPSILON)
 
+/* A row that meets only rounding noise has an error near 1, and among several such one exceeds this. */
+#define WHOLLY_MISSED 0x1p-4
+
 /* The best answer so far is in x. Its check outlives the matrix that it points to. */
 typedef struct {
     const qsep_matrix *matrix;
@@ -19,7 +23,8 @@ typedef struct {
     qs_check check;
     qsep_status status;
     qsep_error detail;
-    bool rough; /* there is an answer, but some rows fall short of the goal */
+    bool rough;   /* there is an answer, but some rows fall short of the goal */
+    bool doubted; /* a solve under the fit has found no correct digit, and `detail` says so */
 } answer;
 
 static bool is_rough(const qs_check *check, qsep_status status) {
@@ -45,19 +50,42 @@ static bool is_fault(qsep_status status) {
     return status != QSEP_OK && !qsep_status_is_numerical(status);
 }
 
-/* Solves again under the fitted scaling, or under the plain one if the first was fitted. */
-static void try_other_scaling(answer *best, bool fitted, scalar *room) {
+/* The scaling by column j of the best answer. `exponents` is workspace. */
+static qsep_status scale_for_column(const answer *best, int64_t j, int32_t *exponents, qs_scaling *scaling,
+                                    qsep_error *error) {
+    const int64_t n = best->x.rows;
+    const scalar *x = view_at(best->x, 0, j);
+    const double largest = fmin(largest_magnitude(n, x), DBL_MAX);
+    for (int64_t i = 0; i < n; i++) {
+        const double size = fmin(magnitude(x[i]), DBL_MAX);
+        exponents[i] =
+            size > 0 ? (int32_t)qs_max(ilogb(size) - ilogb(largest), -QS_WIDEST_SPREAD) : -QS_WIDEST_SPREAD;
+    }
+    return qs_scale_for_solution(best->matrix, best->check.op, exponents, scaling, error);
+}
+
+typedef enum { BY_NORMS, BY_FIT, BY_SOLUTION } scaling_kind;
+
+/* Solves again under another scaling, and keeps the better answer. */
+static void try_other_scaling(answer *best, scaling_kind kind, scalar *room) {
     answer next = {best->matrix, best->b, view_of(room, best->x.rows, best->x.columns), best->check,
                    .status = QSEP_OK};
     const bool seemed_singular = best->status != QSEP_OK && best->status != QSEP_INACCURATE;
     next.check.options.estimate_condition |= seemed_singular;
     qs_scaling scaling;
-    next.status = fitted ? qs_fit_scaling(best->matrix, QS_WIDEST_SPREAD, &scaling, &next.detail)
-                         : qs_equilibrate(best->matrix, &scaling, &next.detail);
+    next.status = kind == BY_NORMS ? qs_equilibrate(best->matrix, &scaling, &next.detail)
+                  : kind == BY_FIT ? qs_fit_scaling(best->matrix, QS_WIDEST_SPREAD, &scaling, &next.detail)
+                                   : scale_for_column(best, 0, (int32_t *)room, &scaling, &next.detail);
+    scaling.fitted = kind != BY_NORMS;
     solve_under(&next, scaling, false);
     const bool better = seemed_singular ? next.check.report.scaled_rcond >= CLEARLY_REGULAR
                                         : best->status != QSEP_OK ||
                                               next.check.report.row_error < best->check.report.row_error;
+    if (best->status == QSEP_OK && next.status == QSEP_ILL_CONDITIONED &&
+        next.check.report.forward_error >= 1) {
+        best->doubted = true;
+        best->detail = next.detail;
+    }
     if (is_fault(next.status) || (next.status == QSEP_OK && better)) {
         if (next.status == QSEP_OK)
             view_copy(best->x, next.x);
@@ -67,23 +95,17 @@ static void try_other_scaling(answer *best, bool fitted, scalar *room) {
 }
 
 /* Under this scaling a small backward error in norm is one row by row, which the stable factorization
- * delivers. Its condition number says nothing about the problem. */
+ * delivers. A large condition number under it says nothing about the problem. */
 static answer polish_column(const answer *best, int64_t j, scalar *room, int32_t *exponents) {
     const int64_t n = best->x.rows;
     answer next = {best->matrix, view_part(best->b, 0, j, n, 1), view_of(room + j * n, n, 1), best->check,
                    .status = QSEP_OK};
     view_copy(next.x, view_part(best->x, 0, j, n, 1));
-    const double largest = largest_magnitude(n, next.x.data);
-    for (int64_t i = 0; i < n; i++) {
-        const double size = magnitude(next.x.data[i]);
-        exponents[i] =
-            size > 0 ? (int32_t)qs_max(ilogb(size) - ilogb(largest), -QS_WIDEST_SPREAD) : -QS_WIDEST_SPREAD;
-    }
     next.check.options = (qsep_solve_options){.method = QSEP_SOLVE_STABLE,
                                               .tolerance = best->check.options.tolerance,
                                               .max_refinements = best->check.options.max_refinements};
     qs_scaling scaling;
-    next.status = qs_scale_for_solution(best->matrix, best->check.op, exponents, &scaling, &next.detail);
+    next.status = scale_for_column(best, j, exponents, &scaling, &next.detail);
     solve_under(&next, scaling, true);
     return next;
 }
@@ -125,11 +147,22 @@ static void improve(answer *best, bool scaled, bool fitted) {
         return;
     }
     if (seems_singular || scaled)
-        try_other_scaling(best, !fitted, room);
-    if (best->rough && options.max_refinements > 0 &&
-        (options.method == QSEP_SOLVE_AUTO || options.method == QSEP_SOLVE_STABLE))
+        try_other_scaling(best, fitted ? BY_NORMS : BY_FIT, room);
+    const bool pivots = options.method == QSEP_SOLVE_AUTO || options.method == QSEP_SOLVE_STABLE;
+    if (best->status == QSEP_ILL_CONDITIONED && scaled && pivots && best->x.columns > 0)
+        try_other_scaling(best, BY_SOLUTION, room);
+    if (best->rough && options.max_refinements > 0 && pivots)
         polish(best, room);
+    if (best->status == QSEP_OK && best->doubted && best->check.report.row_error > WHOLLY_MISSED)
+        best->status = QSEP_ILL_CONDITIONED;
     qs_free(room);
+}
+
+static void take_general_path(answer *best) {
+    qs_scaling scaling;
+    best->status = qs_equilibrate(best->matrix, &scaling, &best->detail);
+    solve_under(best, scaling, false);
+    improve(best, scaling.rows != NULL, false);
 }
 
 /* A failure that is repaired leaves the caller's error alone. */
@@ -138,6 +171,18 @@ static qsep_status deliver(const answer *best, qsep_solve_report *report, qsep_e
     if (best->status != QSEP_OK && error)
         *error = best->detail;
     return best->status;
+}
+
+qsep_status TYPED(qs_solve_unsettled)(const qsep_matrix *matrix, view b, const qsep_solve_options *options,
+                                      view x, qsep_solve_report *report, qsep_error *error) {
+    answer best = {matrix, b, x, .status = QSEP_OK};
+    QS_TRY(qs_check_start(&best.check, qs_working(matrix), QSEP_NO_TRANSPOSE, options, report, error));
+    if (best.check.options.method != QSEP_SOLVE_AUTO)
+        best.check.report.method = best.check.options.method;
+    const qs_fpmode mode = qs_fpmode_exact();
+    take_general_path(&best);
+    qs_fpmode_set(mode);
+    return deliver(&best, report, error);
 }
 
 qsep_status TYPED(qsep_solve)(const qsep_matrix *matrix, qsep_op op, int64_t columns, const scalar *b,
@@ -160,12 +205,8 @@ qsep_status TYPED(qsep_solve)(const qsep_matrix *matrix, qsep_op op, int64_t col
     best.status = matrix->banded
                       ? TYPED(qs_solve_banded_matrix)(&best.check, matrix, best.b, best.x, &best.detail)
                       : QS_UNSETTLED;
-    if (qsep_status_is_numerical(best.status)) {
-        qs_scaling scaling;
-        best.status = qs_equilibrate(matrix, &scaling, &best.detail);
-        solve_under(&best, scaling, false);
-        improve(&best, scaling.rows != NULL, false);
-    }
+    if (best.status == QS_UNSETTLED || best.status == QSEP_OUT_OF_RANGE)
+        take_general_path(&best);
     qs_fpmode_set(mode);
     if (in_place && qs_has_output(best.status))
         view_copy(best.b, best.x);

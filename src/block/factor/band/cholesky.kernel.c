@@ -58,34 +58,6 @@ QS_INLINE int factor_tile(quad *t, quad *diagonal) {
     return QUAD;
 }
 
-/* Whether `count` entries that lie `down` apart are the conjugates of those that lie `across` apart. */
-QS_INLINE bool are_mirrored(qs_band_part x, const scalar *column, qs_band_part y, const scalar *row,
-                            int64_t count) {
-    const int64_t down = x.row_step, across = y.column_step;
-    quad_mask differ = {0};
-    int64_t i = 0;
-    for (; !QS_COMPLEX && down == 1 && i + QUAD <= count; i += QUAD, column += QUAD, row += QUAD * across)
-        differ |= (quad_mask)(quad_real_part(quad_load(column)) !=
-                              quad_real_part(quad_of(row[0], row[across], row[2 * across], row[3 * across])));
-    bool same = !quad_mask_bits(differ);
-    for (; i < count; i++, column += down, row += across)
-        same &= band_read(x, column) == conjugate(band_read(y, row));
-    return same;
-}
-
-/* Whether block column k is the exact mirror image of block row k, for kl = ku. */
-QS_INLINE bool is_mirrored(const qs_band *a, int64_t k) {
-    const int64_t m = a->m, below = qs_min(a->kl, a->n - (k + 1) * m);
-    bool same = true;
-    for (int64_t j = 0; j < m; j++) {
-        const int64_t i = j / QUAD * QUAD;
-        same &= are_mirrored(a->d, band_address(a->d, k, i, j), a->d, band_address(a->d, k, j, i), m - i);
-        if (below > 0)
-            same &= are_mirrored(a->q, band_address(a->q, k, 0, j), a->g, band_address(a->g, k, j, 0), below);
-    }
-    return same;
-}
-
 int64_t QS_KERNEL(TYPED(qs_tiles_cholesky))(const qs_band *a, qs_tiles *tiles) {
     int64_t *starts = tiles->lower.starts;
     quad *w = tiles->window, t[QUAD];
@@ -98,7 +70,7 @@ int64_t QS_KERNEL(TYPED(qs_tiles_cholesky))(const qs_band *a, qs_tiles *tiles) {
             w[j] = w[j + 1] = w[j + 2] = w[j + 3] = quad_all(0);
         QS_KERNEL(TYPED(qs_band_rows))(a, top, true, left, w);
         for (; !a->hermitian && compared * a->m < qs_min(top + QUAD, a->n); compared++)
-            if (!is_mirrored(a, compared))
+            if (!band_is_mirrored(a, compared))
                 return top;
         QS_ALWAYS_UNROLL
         for (int k = 0; k < QUAD; k++)

@@ -47,6 +47,17 @@ QS_INLINE int64_t find_pivot(const front *f, int k) {
     return size > 0 && row > k ? row : k; /* NaN can hide the largest entry */
 }
 
+/* Whether row k of the front has one entry, its pivot, as it had in A. Such a row changes no other and is
+ * stable beside rows of any size. It keeps its unknown exact, as a boundary value of zero must be. */
+QS_INLINE bool stands_alone(const front *f, int k, double row_size) {
+    if (magnitude(quad_get(f->rows[0] + k, k)) != row_size || row_size == 0)
+        return false;
+    for (int64_t j = k + 1; j < f->columns; j++)
+        if (quad_get(f->rows[0] + j, k) != 0)
+            return false;
+    return true;
+}
+
 /* Clears column k below its pivot, within the panel, and returns the reciprocal of the pivot. */
 QS_INLINE scalar eliminate_column(const front *f, int k, bool *singular) {
     quad *top = f->rows[0], pivot_row[QUAD];
@@ -121,7 +132,9 @@ static void eliminate_panel(const qs_band *a, qs_tiles *tiles, int64_t panel, bo
     scalar inverses[QUAD];
     QS_ALWAYS_UNROLL
     for (int k = 0; k < QUAD; k++) {
-        const int64_t row = triangular ? k : find_pivot(f, k);
+        int64_t row = triangular ? k : find_pivot(f, k);
+        if (row != k && stands_alone(f, k, tiles->row_sizes[left + k]))
+            row = k;
         tiles->exchanges[left + k] = (uint16_t)(row - k);
         if (row != k) {
             f->columns = qs_max(f->columns, band_end_column(a, left + row) - left);

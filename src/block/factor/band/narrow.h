@@ -24,9 +24,14 @@ typedef struct {
     int probes;   /* the vectors w that were tried */
 } qs_band_findings;
 
-/* x must not be b. */
+/* The ones that stand before and after a list of units. */
+enum { QS_UNITS_MARGIN = QS_WIDEST_NARROW + 1 };
+
+/* x must not be b. With `units`, the findings are those of the system with each column times its unit. Two
+ * systems that are solved together share the units of the first. */
 typedef struct {
     qs_band a;
+    const double *units; /* or NULL */
     const scalar *b;
     scalar *x;
     qs_band_findings found;

@@ -385,8 +385,11 @@ void QS_KERNEL(TYPED(qs_narrow_solve))(int count, qs_narrow_system *systems, sca
              : w == QS_WIDEST_NARROW ? attempt_widest
                                      : attempt_2)(&s, s.pivot_rows + stretch))
         s.ratio = QS_EXCHANGE_RATIO;
-    for (int i = 0; i < count; i++)
+    for (int i = 0; i < count; i++) {
         systems[i].found = findings(&s, i);
+        for (int64_t j = 0; systems->units && j < systems->a.n; j++)
+            systems[i].x[j] *= systems->units[j];
+    }
     if (count == 1) { /* its second copy has met other noise */
         systems->found.gain = qs_larger(systems->found.gain, findings(&s, 1).gain);
         systems->found.probes = 2;

@@ -19,6 +19,7 @@ enum { MAX_STRANDS = 2 * QS_WIDEST_NARROW + 2 };
 typedef struct {
     strand strands[MAX_STRANDS];
     scalar *x[NARROW_SYSTEMS];
+    const double *units;
     int64_t count, n, last, w;
 } narrow_lanes;
 
@@ -44,6 +45,7 @@ QS_INLINE void lanes_start(int64_t w, int count, const qs_narrow_system *systems
     const qs_band *const a[] = {&systems->a, &other->a};
     s->x[0] = systems->x;
     s->x[1] = other->x;
+    s->units = systems->units;
     s->count = count;
     s->n = a[0]->n;
     s->last = (s->n + 1) / 2 * 2 - 1;
@@ -77,6 +79,16 @@ QS_INLINE void stage_strand(int count, const strand *top, const strand *bottom, 
                                    imaginary);
 }
 
+static void scale_staged(const narrow_lanes *s, int64_t first, int64_t end, quad *rows) {
+    const int64_t w = s->w;
+    for (int64_t offset = -w; offset <= w; offset++) {
+        const double *down = s->units + offset, *up = s->units + s->last - offset;
+        quad *entry = rows + 1 + w + offset;
+        for (int64_t t = first; t < end; t++, entry += 2 * w + 2)
+            *entry = quad_scale(*entry, (real_quad){down[t], up[-t], down[t], up[-t]});
+    }
+}
+
 /* Copies the rows of the steps first <= t < end. Only the first w + 1 steps reach outside the matrix. */
 static void lanes_stage(const narrow_lanes *s, int64_t first, int64_t end, quad *rows) {
     const int64_t length = 2 * s->w + 2, inner = qs_min(qs_max(first, s->w + s->n % 2), end);
@@ -92,6 +104,8 @@ static void lanes_stage(const narrow_lanes *s, int64_t first, int64_t end, quad 
         else
             stage_strand(NARROW_SYSTEMS, top, bottom, inner, s->last - inner, end - inner, length, to);
     }
+    if (s->units)
+        scale_staged(s, first, end, rows);
 }
 
 /* Writes the unknowns of step t. */
