@@ -111,6 +111,60 @@ Test(band_factors, cholesky_names_the_block_that_fails) {
     }
 }
 
+/* A band of half-width w with these entries below and above the diagonal; the diagonal has the
+ * sum of the moduli of its row, or of its column, times 1.5, or in the middle times `margin`. The rows, or
+ * the columns, are graded. */
+static qsep_matrix *weighed_band(qsep_complex below, double above, int64_t w, double margin, bool by_rows) {
+    enum { N = 12 };
+    const int64_t ld = 2 * w + 1;
+    qsep_complex *ab = scratch(N * ld, sizeof *ab);
+    for (int64_t j = 0; j < N; j++)
+        for (int64_t i = qs_max(j - w, 0); i < qs_min(j + w + 1, N); i++) {
+            const int64_t line = by_rows ? i : j;
+            const qsep_complex entry = (i == j  ? 0
+                                        : i > j ? below
+                                                : above) *
+                                       pow(by_rows ? 1.5 : 1 / 1.5, (double)line);
+            ab[w + i - j + j * ld] += entry;
+            ab[w + line * ld] -= cabs(entry) * (line == N / 2 ? margin : 1.5);
+        }
+    qsep_matrix *matrix;
+    assert_ok(cimag(below) == 0
+                  ? qsep_matrix_from_band_d(N, w, w, real_parts(N * ld, ab), ld, &matrix, &error)
+                  : qsep_matrix_from_band_z(N, w, w, ab, ld, &matrix, &error));
+    return matrix;
+}
+
+/* Frees the matrix. A dominant band keeps the factors of Algorithm 1, which must then be stable as they are.
+ */
+static void check_dominance(qsep_matrix *matrix, bool expected) {
+    const int64_t n = matrix->size;
+    cr_assert_eq(QS_BY_TYPE(matrix->type, qs_is_dominant_band)(matrix), expected);
+    qsep_factor *factor;
+    assert_ok(qsep_factorize(matrix, QSEP_SOLVE_AUTO, &factor, &error));
+    cr_assert(!expected || (!factor->band && qsep_factor_method(factor) == QSEP_SOLVE_LU));
+    qsep_complex *b = random_array(QSEP_COMPLEX, n), *x = scratch(n, sizeof *x);
+    assert_ok(qsep_factor_solve_z(factor, QSEP_NO_TRANSPOSE, 1, b, n, x, n, &error));
+    assert_at_most(backward_error(n, dense_of(matrix), 1, x, b), 16 * QS_ROUNDOFF);
+    qsep_factor_free(factor);
+    qsep_matrix_free(matrix);
+}
+
+/* The grading spoils the dominance the other way, so one line decides. */
+Test(band_factors, dominance_by_rows_or_by_columns_needs_every_line) {
+    for (int trial = 0; trial < 20; trial++) {
+        const int64_t w = 1 + trial / 4;
+        const bool by_rows = trial % 2;
+        const qsep_complex below = trial / 2 % 2 ? qs_complex(0, 2) : 2;
+        check_dominance(weighed_band(below, -1, w, 1, by_rows), w <= 4);
+        check_dominance(weighed_band(below, -1, w, 0.99, by_rows), false);
+    }
+    /* The magnitude of 1 + i is 1, but its modulus counts. */
+    check_dominance(weighed_band(qs_complex(1, 1), 0.01, 1, 0.9, true), false);
+    check_dominance(block_band(QSEP_REAL, 5, 2, 1, 1, DEFINITE), false);
+    check_dominance(random_matrix(QSEP_REAL, uniform_layout(12, 1, 1, 1), 100), false);
+}
+
 /* Calls that need generators get them from a second factorization, which must be that of the same matrix. */
 Test(band_factors, tiles_still_give_triangular_factors) {
     for (int definite = 0; definite < 2; definite++) {
