@@ -108,11 +108,14 @@ Test(differential, roots) {
  * that depends on the size of the whole matrix; small dense input in two units; singular dense input;
  * rotations on a graded similarity, and a Hessenberg matrix that is one; penalties and tiny pivots that
  * mislead the fit; inverses whose largest entry in the caller's units is a small one in their own; tiny
- * pivots that pass for units; a graded diagonal beside penalties; a nearly singular matrix in two units. */
+ * pivots that pass for units; a graded diagonal beside penalties; a nearly singular matrix in two units;
+ * dense input with one unknown in large units; a Hessenberg matrix whose decay the fit takes for units;
+ * Cholesky by name on a singular matrix in units; zeros of sparse dense input, twice; pivots that units
+ * mislead in a singular band; noise that units magnify beyond the solution. */
 Test(differential, rare) {
-    static const int64_t seeds[] = {52135, 68860, 46237, 4263,  4845,  4861,  39537,
-                                    50912, 62505, 22070, 20475, 98717, 44232, 66797,
-                                    15512, 73987, 6852,  16032, 23887, 2102,  49457};
+    static const int64_t seeds[] = {52135, 68860, 46237, 4263,  4845,  4861,  39537,  50912, 62505, 22070,
+                                    20475, 98717, 44232, 66797, 15512, 73987, 6852,   16032, 23887, 2102,
+                                    49457, 42382, 24945, 36875, 69845, 99815, 104525, 45830};
     for (size_t i = 0; i < sizeof seeds / sizeof *seeds; i++)
         cr_expect_lt(run_case((job_kind)(seeds[i] % JOBS), false, seeds[i]), NEEDLESS_REFUSAL);
 }
