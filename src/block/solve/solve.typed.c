@@ -50,11 +50,10 @@ static bool is_fault(qsep_status status) {
     return status != QSEP_OK && !qsep_status_is_numerical(status);
 }
 
-/* The scaling by column j of the best answer. `exponents` is workspace. */
-static qsep_status scale_for_column(const answer *best, int64_t j, int32_t *exponents, qs_scaling *scaling,
-                                    qsep_error *error) {
+/* The scaling by one solution x. `exponents` is workspace. */
+static qsep_status scale_for_column(const answer *best, const scalar *x, int32_t *exponents,
+                                    qs_scaling *scaling, qsep_error *error) {
     const int64_t n = best->x.rows;
-    const scalar *x = view_at(best->x, 0, j);
     const double largest = fmin(largest_magnitude(n, x), DBL_MAX);
     for (int64_t i = 0; i < n; i++) {
         const double size = fmin(magnitude(x[i]), DBL_MAX);
@@ -66,8 +65,9 @@ static qsep_status scale_for_column(const answer *best, int64_t j, int32_t *expo
 
 typedef enum { BY_NORMS, BY_FIT, BY_SOLUTION } scaling_kind;
 
-/* Solves again under another scaling, and keeps the better answer. */
-static void try_other_scaling(answer *best, scaling_kind kind, scalar *room) {
+/* Solves again under another scaling, and keeps the better answer. The new solutions go into `room`, where
+ * BY_SOLUTION finds the one to scale by. It returns their status. */
+static qsep_status try_other_scaling(answer *best, scaling_kind kind, scalar *room) {
     answer next = {best->matrix, best->b, view_of(room, best->x.rows, best->x.columns), best->check,
                    .status = QSEP_OK};
     const bool seemed_singular = best->status != QSEP_OK && best->status != QSEP_INACCURATE;
@@ -75,7 +75,8 @@ static void try_other_scaling(answer *best, scaling_kind kind, scalar *room) {
     qs_scaling scaling;
     next.status = kind == BY_NORMS ? qs_equilibrate(best->matrix, &scaling, &next.detail)
                   : kind == BY_FIT ? qs_fit_scaling(best->matrix, QS_WIDEST_SPREAD, &scaling, &next.detail)
-                                   : scale_for_column(best, 0, (int32_t *)room, &scaling, &next.detail);
+                                   : scale_for_column(best, room, (int32_t *)(room + best->x.rows), &scaling,
+                                                      &next.detail);
     scaling.fitted = kind != BY_NORMS;
     solve_under(&next, scaling, false);
     const bool better = seemed_singular ? next.check.report.scaled_rcond >= CLEARLY_REGULAR
@@ -92,6 +93,7 @@ static void try_other_scaling(answer *best, scaling_kind kind, scalar *room) {
         next.x = best->x;
         *best = next;
     }
+    return next.status;
 }
 
 /* Under this scaling a small backward error in norm is one row by row, which the stable factorization
@@ -105,7 +107,7 @@ static answer polish_column(const answer *best, int64_t j, scalar *room, int32_t
                                               .tolerance = best->check.options.tolerance,
                                               .max_refinements = best->check.options.max_refinements};
     qs_scaling scaling;
-    next.status = scale_for_column(best, j, exponents, &scaling, &next.detail);
+    next.status = scale_for_column(best, next.x.data, exponents, &scaling, &next.detail);
     solve_under(&next, scaling, true);
     return next;
 }
@@ -146,11 +148,16 @@ static void improve(answer *best, bool scaled, bool fitted) {
         best->status = qs_no_memory(&best->detail);
         return;
     }
-    if (seems_singular || scaled)
-        try_other_scaling(best, fitted ? BY_NORMS : BY_FIT, room);
+    const qsep_status second =
+        seems_singular || scaled ? try_other_scaling(best, fitted ? BY_NORMS : BY_FIT, room) : QSEP_OK;
     const bool pivots = options.method == QSEP_SOLVE_AUTO || options.method == QSEP_SOLVE_STABLE;
-    if (best->status == QSEP_ILL_CONDITIONED && scaled && pivots && best->x.columns > 0)
+    if (scaled && pivots && best->x.columns > 0 &&
+        (best->status == QSEP_ILL_CONDITIONED ||
+         (best->status == QSEP_SINGULAR && second == QSEP_ILL_CONDITIONED))) {
+        if (best->status == QSEP_ILL_CONDITIONED)
+            view_copy(view_of(room, best->x.rows, 1), view_part(best->x, 0, 0, best->x.rows, 1));
         try_other_scaling(best, BY_SOLUTION, room);
+    }
     if (best->rough && options.max_refinements > 0 && pivots)
         polish(best, room);
     if (best->status == QSEP_OK && best->doubted && best->check.report.row_error > WHOLLY_MISSED)
