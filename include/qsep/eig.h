@@ -35,6 +35,7 @@ typedef struct qsep_eig_report {
     double sweeps;        /* Aberth sweeps per value, in units of a sweep over the whole matrix */
     double norm;          /* an estimate of |A| */
     double largest_error; /* the largest of the error estimates */
+    int64_t dense_values; /* values that LAPACK supplied, whatever the method */
 } qsep_eig_report;
 
 /* Each output has n entries; `errors` and `unconverged` may be NULL.

@@ -10,8 +10,8 @@
 
 /* The iteration is cubic, so whatever is open after this many sweeps is in a cluster or far from its zero. */
 enum { SLOW_SWEEP = 16 };
-/* From then on, the sweeps between two searches for clusters, and for a curve, which is dearer. */
-enum { CLUSTER_PERIOD = 8, CURVE_PERIOD = 64 };
+/* From then on, the sweeps between two searches for clusters. */
+enum { CLUSTER_PERIOD = 8 };
 /* From this sweep on every step is turned aside, since a symmetry may be what holds the value back. */
 enum { TURNED_SWEEP = 3 };
 
@@ -254,11 +254,10 @@ qsep_status qs_aberth(const qs_function *f, const qs_aberth_options *options, qs
     }
     for (; status == QSEP_OK && it.sweep < options->max_sweeps; it.sweep++) {
         list_open(&it);
-        if (it.open_count == 0)
+        status = qs_charge(work, (double)it.open_count * (f->cost + qs_sum_cost(zeros.count)));
+        if (it.open_count == 0 || status != QSEP_OK)
             break;
-        if (it.sweep >= SLOW_SWEEP && it.sweep % CLUSTER_PERIOD == 0 &&
-            !(it.sweep % CURVE_PERIOD == SLOW_SWEEP &&
-              qs_move_to_curve(&it.set, it.open_count, it.open, &work->evaluations)))
+        if (it.sweep >= SLOW_SWEEP && it.sweep % CLUSTER_PERIOD == 0)
             work->evaluations += qs_move_clusters(&it.set, it.open_count, it.open);
         status = sweep(&it, error);
         work->sweeps++;

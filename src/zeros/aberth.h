@@ -31,6 +31,7 @@ typedef struct {
     bool real;         /* f has real coefficients */
     double bound;      /* no zero has a larger modulus; 0 if unknown */
     double resolution; /* the absolute accuracy wanted; 0 asks for a relative accuracy of one rounding */
+    double cost;       /* of one point, in the unit of qs_aberth_work */
 } qs_function;
 
 /* What is known of an approximation, from least to most, and what its error means. */
@@ -48,6 +49,13 @@ typedef struct {
     uint8_t *states; /* each a qs_zero_state */
 } qs_zeros;
 
+static inline int64_t qs_count_open(qs_zeros zeros) {
+    int64_t open = 0;
+    for (int64_t i = 0; i < zeros.count; i++)
+        open += zeros.states[i] == ZERO_OPEN;
+    return open;
+}
+
 typedef struct {
     int max_sweeps;
     /* If positive, a value also stops once its step is below this fraction of the distance to the others:
@@ -62,7 +70,21 @@ typedef struct {
 
 typedef struct {
     int64_t sweeps, evaluations; /* added to */
+    /* Operations are counted, not timed, so that results do not depend on the machine's load. The unit is
+     * about a nanosecond of one core with AVX-512. A budget of 0 is no limit. */
+    double spent, budget;
 } qs_aberth_work;
+
+/* Books work that is about to be done. QSEP_NOT_CONVERGED, without a message, if that overruns the budget. */
+static inline qsep_status qs_charge(qs_aberth_work *work, double cost) {
+    work->spent += cost;
+    return work->budget > 0 && work->spent > work->budget ? QSEP_NOT_CONVERGED : QSEP_OK;
+}
+
+/* The cost of one sum or product over n values, with the step that follows it. */
+static inline double qs_sum_cost(int64_t n) {
+    return 100 + 0.15 * (double)n;
+}
 
 /* Improves the open values, which must be finite and may coincide, and fills their errors. The others
  * stay, and repel them. A value converges when |N| is within the noise or the resolution, or when its
@@ -72,7 +94,7 @@ typedef struct {
  * away from the real axis. Call qs_pair_conjugates afterwards to make the whole set symmetric.
  *
  * It runs in the floating-point mode that it finds, on every thread. Values that remain open are no failure:
- * the statuses are QSEP_OK, QSEP_NO_MEMORY and QSEP_CANCELLED. */
+ * the statuses are QSEP_OK, QSEP_NO_MEMORY, QSEP_CANCELLED and that of qs_charge. */
 qsep_status qs_aberth(const qs_function *f, const qs_aberth_options *options, qs_zeros zeros,
                       qs_aberth_work *work, qsep_error *error);
 

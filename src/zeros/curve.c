@@ -1,120 +1,136 @@
-/* Zeros that lie on a closed curve, as those of a matrix with periodic ends do, are far from any start, and
- * a front of m approximations needs about m sweeps to get there. So the curve is traced instead.
+/* Zeros that lie on a closed curve, as those of a matrix with periodic ends do, can be far from every start.
+ * Then R is exponentially large inside the curve, the secular function is all cancellation, and steps would
+ * need a number of sweeps that grows with n. So the curve is traced instead.
  *
- * Let g be f divided by the factors of the converged values. Inside the curve g'/g is nearly zero, and
- * outside it is large, so a bisection along each ray from the centre finds the curve. Just outside it, the
- * argument of g grows by 2 pi for each zero that is passed, which says where to put how many values. */
+ * Just inside it runs a level curve of |R|. By the argument principle, the argument of R turns along that
+ * once for each value inside that has no zero there. Bisection on rays from such values finds points of the
+ * level curve. From each, Newton's method on log R walks both ways, a turn at a time, until it meets a point
+ * that is known. */
+#include "core/memory.h"
 #include "zeros/iterates.h"
+#include "zeros/quotient.h"
+
+#include <stdlib.h>
 
 enum {
-    FEWEST = 64,     /* values; fewer get there by themselves in about as many sweeps */
-    MOST_RAYS = 256, /* they must fit the capacity of qs_iterates, to be evaluated at once */
-    BISECTIONS = 16, /* they narrow the range below to 1e-4 of the radius */
-    RANGE = 1024,    /* the curve is sought from the bound down to this fraction of it */
-    OUTSIDE = 32, /* a point is outside if it counts this fraction of the zeros, and inside below half that */
-    CLEARANCE = 16 /* over the number of zeros: a few of their spacings, from where g'/g is smooth */
+    FEWEST = 32,       /* far values; fewer get there by themselves in a round or two */
+    VALUES_A_RAY = 32, /* so the rays cost about a sweep, and the walks are short */
+    LEAST_RAYS = 16,
+    SPARE_BISECTIONS = 8, /* beyond log2 n: they bring a ray well within the spacing of the zeros */
+    CORRECTIONS = 4       /* a walk ends if a step needs more: log R is not smooth there */
 };
 
-/* The curve is believed if the zeros along it match the number of values to this fraction. */
-static const double COUNT_TOLERANCE = 0.1;
+/* log |R| on the level curve: above what R has outside, and a few spacings from the zeros. */
+static const double LEVEL = 12;
+/* The derivative comes from two points this fraction of the scale apart: far less than that spacing. */
+static const double DIFFERENCE = 0x1p-30;
 
 typedef struct {
-    qs_iterates *set;
-    const int64_t *open;
-    int64_t size, rays;
-    qsep_complex centre;
-    double radii[MOST_RAYS];
-    qsep_complex counts[MOST_RAYS];
-} curve;
+    qsep_complex point;
+    qsep_complex ray; /* during the bisection: half of what is left of it */
+    int direction, corrections;
+} walker;
 
-static qsep_complex point_on_ray(const curve *c, int64_t k, double factor) {
-    k %= c->rays;
-    return c->centre + factor * c->radii[k] * qs_circle_point(k, c->rays);
-}
+typedef struct {
+    qs_divisor by;
+    walker *walkers;
+    int64_t walking;
+    qs_quotient *points; /* two for each walker */
+    qsep_complex *found;
+    int64_t count, most;
+} tracer;
 
-/* (z - centre) g'/g on each ray, at this multiple of its radius; zero where f'/f overflows. */
-static void count_on_rays(curve *c, double factor) {
-    qs_evaluation *points = c->set->points;
-    for (int64_t k = 0; k < c->rays; k++)
-        points[k] = (qs_evaluation){.point = point_on_ray(c, k, factor), .self = -1};
-    qs_evaluate_points(c->set, c->rays, -1);
-    for (int64_t k = 0; k < c->rays; k++) {
-        qs_evaluation *e = &points[k];
-        qs_complete_sum(c->set, e);
-        qsep_complex own = 0;
-        for (int64_t j = 0; j < c->size; j++) {
-            const qsep_complex apart = e->point - c->set->zeros.values[c->open[j]];
-            own += conj(apart) * (1 / (creal(apart) * creal(apart) + cimag(apart) * cimag(apart)));
+static qsep_status find_level(tracer *t, const qs_far_value *far) {
+    const int64_t rays = t->walking / 2;
+    for (int64_t k = 0; k < rays; k++) {
+        const qsep_complex ray = 2 * t->by.f->scale * qs_turn(qs_noise((uint64_t)k));
+        t->walkers[k] = (walker){t->by.nodes[far[k * t->most / rays].index] + ray, ray, 1, 0};
+    }
+    for (int round = 0; round < ilogb((double)t->by.count) + SPARE_BISECTIONS; round++) {
+        for (int64_t k = 0; k < rays; k++)
+            t->points[k] = (qs_quotient){.point = t->walkers[k].point, .self = -1};
+        QS_TRY(qs_quotients(t->by, rays, t->points, (qs_progress){0}, NULL));
+        for (int64_t k = 0; k < rays; k++) { /* deep inside, the sweep for f may overflow */
+            walker *w = &t->walkers[k];
+            w->ray /= 2;
+            w->point += creal(qs_log_quotient(&t->points[k])) < LEVEL ? -w->ray : w->ray;
         }
-        const qsep_complex count =
-            qs_zeros_inside(e, c->centre) - qs_values_inside(e, c->centre) + (e->point - c->centre) * own;
-        c->counts[k] = qs_is_finite(e->newton) && qs_is_finite(count) ? count : 0;
     }
+    t->walking = rays;
+    return QSEP_OK;
 }
 
-/* Whether g'/g is negligible on three rays in four. */
-static bool is_hollow(curve *c, double factor) {
-    count_on_rays(c, factor);
-    int64_t empty = 0;
-    for (int64_t k = 0; k < c->rays; k++)
-        empty += qs_extent(c->counts[k]) < factor * (double)c->size / (2 * OUTSIDE);
-    return 4 * empty >= 3 * c->rays;
+static bool is_known(const tracer *t, qsep_complex z, double spacing) {
+    for (int64_t k = 0; k < t->count; k++)
+        if (qs_extent(t->found[k] - z) < spacing / 2)
+            return true;
+    return false;
 }
 
-static void trace(curve *c) {
-    double ratio = sqrt(RANGE);
-    for (int64_t k = 0; k < c->rays; k++)
-        c->radii[k] = c->set->f->bound / ratio;
-    for (int round = 0; round < BISECTIONS; round++) {
-        count_on_rays(c, 1);
-        ratio = sqrt(ratio);
-        for (int64_t k = 0; k < c->rays; k++)
-            c->radii[k] *= qs_extent(c->counts[k]) > (double)c->size / OUTSIDE ? 1 / ratio : ratio;
-    }
-}
-
-/* The zeros between ray k and the next, from counts taken just outside the curve. */
-static double zeros_between(const curve *c, int64_t k) {
-    const int64_t next = (k + 1) % c->rays;
-    const qsep_complex step = qs_complex(log(c->radii[next] / c->radii[k]), 2 * M_PI / (double)c->rays);
-    return fmax(cimag((c->counts[k] + c->counts[next]) * step) / (4 * M_PI), 0);
-}
-
-static void place_values(const curve *c, double total) {
-    double passed = 0;
-    for (int64_t k = 0, j = 0; k < c->rays; k++) {
-        const double share = zeros_between(c, k) * (double)c->size / total;
-        const qsep_complex from = point_on_ray(c, k, 1), to = point_on_ray(c, k + 1, 1);
-        for (; j < c->size && (double)j + 0.5 < passed + share; j++) {
-            qs_move(c->set, c->open[j], from + (to - from) * (((double)j + 0.5 - passed) / share));
-            c->set->zeros.errors[c->open[j]] = INFINITY;
-        }
-        passed += share;
-    }
-}
-
-bool qs_move_to_curve(qs_iterates *set, int64_t count, const int64_t *open, int64_t *evaluations) {
-    if (count < FEWEST || set->f->resolution == 0 || set->f->bound == 0)
+/* Returns whether the walker goes on. At its first point it sends another one back. */
+static bool advance(tracer *t, walker *w, const qs_quotient *points, int64_t *turned) {
+    const qsep_complex here = qs_log_quotient(&points[0]);
+    const qsep_complex inverse_slope =
+        (points[1].point - points[0].point) / (cexp(qs_log_quotient(&points[1]) - here) - 1);
+    const qsep_complex misfit = here - LEVEL, turn = 2 * M_PI * I * inverse_slope;
+    w->point -= misfit * inverse_slope;
+    if (!(qs_extent(w->point) < 4 * t->by.f->scale) || !qs_is_finite(w->point))
         return false;
-    curve c = {.set = set, .open = open, .size = count};
-    c.rays = (int64_t)fmin(4 * sqrt((double)count), MOST_RAYS);
-    for (int64_t j = 0; j < count; j++)
-        c.centre += set->zeros.values[open[j]] / (double)count;
-    for (int64_t k = 0; k < c.rays; k++)
-        c.radii[k] = set->f->bound / RANGE;
-    *evaluations += c.rays;
-    if (!is_hollow(&c, 1))
+    if (qs_extent(misfit) > 1)
+        return w->corrections++ < CORRECTIONS;
+    const qsep_complex zero = w->point - LEVEL * inverse_slope;
+    if (t->count == t->most || is_known(t, zero, qs_extent(turn)))
         return false;
-    trace(&c);
-    *evaluations += (BISECTIONS + 2) * c.rays;
-    if (!is_hollow(&c, 0.5))
-        return false;
-    count_on_rays(&c, 1 + CLEARANCE / (double)count);
-    double total = 0;
-    for (int64_t k = 0; k < c.rays; k++)
-        total += zeros_between(&c, k);
-    if (!(fabs(total / (double)count - 1) < COUNT_TOLERANCE))
-        return false;
-    place_values(&c, total);
+    t->found[t->count++] = zero;
+    if (w->ray != 0)
+        t->walkers[(*turned)++] = (walker){.point = w->point - turn, .direction = -1};
+    *w = (walker){.point = w->point + w->direction * turn, .direction = w->direction};
     return true;
+}
+
+static qsep_status walk(tracer *t) {
+    while (t->walking > 0) {
+        for (int64_t k = 0; k < 2 * t->walking; k++)
+            t->points[k] = (qs_quotient){
+                .point = t->walkers[k / 2].point + (double)(k % 2) * DIFFERENCE * t->by.f->scale, .self = -1};
+        QS_TRY(qs_quotients(t->by, 2 * t->walking, t->points, (qs_progress){0}, NULL));
+        int64_t kept = 0, end = t->walking;
+        for (int64_t k = 0; k < end; k++)
+            if (k >= t->walking || advance(t, &t->walkers[k], t->points + 2 * k, &end))
+                t->walkers[kept++] = t->walkers[k];
+        t->walking = kept;
+    }
+    return QSEP_OK;
+}
+
+static int compare_far(const void *first, const void *second) {
+    const qs_far_value *a = first, *b = second;
+    return a->bits != b->bits ? (a->bits < b->bits) - (a->bits > b->bits)
+                              : (a->index > b->index) - (a->index < b->index);
+}
+
+qsep_status qs_trace_curve(const qs_monic *f, qs_zeros zeros, int64_t count, qs_far_value *far, bool *traced,
+                           qs_aberth_work *work, qsep_error *error) {
+    *traced = false;
+    if (count < FEWEST)
+        return QSEP_OK;
+    const int64_t walkers = 2 * qs_max(count / VALUES_A_RAY, LEAST_RAYS);
+    tracer t = {.by = {f, zeros.count, zeros.values, work}, .walking = walkers, .most = count};
+    t.found = qs_alloc(
+        count * (int64_t)sizeof *t.found + walkers * (int64_t)(sizeof *t.walkers + 2 * sizeof *t.points), 1);
+    if (!t.found)
+        return qs_no_memory(error);
+    t.walkers = (walker *)(t.found + count);
+    t.points = (qs_quotient *)(t.walkers + walkers);
+    qsort(far, (size_t)count, sizeof *far, compare_far);
+    qsep_status status = find_level(&t, far);
+    if (status == QSEP_OK)
+        status = walk(&t);
+    *traced = t.count >= FEWEST;
+    for (int64_t k = 0; *traced && k < t.count; k++) {
+        zeros.values[far[k].index] = t.found[k];
+        zeros.errors[far[k].index] = INFINITY;
+    }
+    qs_free(t.found);
+    return status;
 }

@@ -140,7 +140,9 @@ static qsep_status estimate(estimator *x, qs_aberth_work *work, qsep_error *erro
     for (bool first = true; x->count > 0; first = false) {
         const qs_progress stage = qs_progress_stage(rest, 0, 0.7);
         rest = qs_progress_stage(rest, 0.7, 1);
-        work->evaluations += first && confirming ? x->count : POINTS * x->count;
+        const int64_t points = first && confirming ? x->count : POINTS * x->count;
+        work->evaluations += points;
+        QS_TRY(qs_charge(work, (double)points * (x->set.f->cost + qs_sum_cost(zeros.count))));
         QS_TRY(first && confirming ? confirm(x, stage, error) : test_circles(x, stage, error));
     }
     return QSEP_OK;

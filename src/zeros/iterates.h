@@ -59,10 +59,6 @@ static inline void qs_complete_sum(const qs_iterates *set, qs_evaluation *e) {
  * are their last steps. Returns the number of evaluations. */
 int64_t qs_move_clusters(qs_iterates *set, int64_t count, int64_t *open);
 
-/* If the zeros that the `count` approximations in `open` are looking for lie on one closed curve, puts them
- * on it and returns true. Only for an f with a bound and a resolution. */
-bool qs_move_to_curve(qs_iterates *set, int64_t count, const int64_t *open, int64_t *evaluations);
-
 /* The larger of |re| and |im|. */
 static inline double qs_extent(qsep_complex z) {
     return qs_larger(fabs(creal(z)), fabs(cimag(z)));

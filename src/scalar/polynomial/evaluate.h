@@ -7,15 +7,10 @@
 
 #include "core/complex_lanes.h"
 #include "scalar/polynomial/polynomial.h"
-#include "zeros/aberth.h"
+#include "zeros/values.h"
 
-/* p = (re + i im) 2^exponent, within error * 2^exponent and one rounding, and p' = derivative 2^exponent /
- * unit. The error is a rigorous bound: a small multiple of 2^-106 times the size of the partial sums. */
-typedef struct {
-    _Alignas(64) double re[QS_BATCH];
-    double im[QS_BATCH], error[QS_BATCH], derivative_re[QS_BATCH], derivative_im[QS_BATCH], unit[QS_BATCH];
-    int64_t exponent[QS_BATCH];
-} qs_values;
+/* The error in a qs_values is a rigorous bound here: a small multiple of 2^-106 times the size of the partial
+ * sums. */
 
 /* The fast kernels leave a point to qs_evaluate_wide unless the size of the sum lies in this range. Since
  * p->fits, whatever underflows on the way is then far below the rounding errors. */
@@ -43,17 +38,6 @@ QS_DECLARE_KERNEL(void, qs_evaluate_wide, (const qs_polynomial *p, const qs_batc
 
 /* The error of qs_evaluate_wide over the size of the partial sums. */
 #define QS_WIDE_ERROR 0x1p-99
-
-/* Nodes that are closer than this have no correction: the product of their distances could underflow. */
-#define QS_SMALLEST_DISTANCE 0x1p-960
-
-/* The products of z - nodes[j] over all j but own[lane], for each point z of the batch, into re, im and
- * exponent; and into `error` a lower bound on the distance to the nearest of those nodes. `own` ascends.
- * `extent` bounds the moduli of the nodes. A product is true to 4 n roundings if that distance is at least
- * QS_SMALLEST_DISTANCE. */
-QS_DECLARE_KERNEL(void, qs_node_products,
-                  (int64_t n, const qsep_complex *nodes, double extent, const qs_batch *batch,
-                   const int64_t *own, qs_values *products));
 
 /* Evaluators for qs_aberth, whose context is the polynomial: in working and in doubled precision. */
 void qs_newton_plain(void *polynomial, qs_batch *batch);

@@ -27,6 +27,7 @@ bool qs_has_fixed_front(const qsep_matrix *matrix, int *order) {
 }
 
 void qs_characteristic_close(qs_characteristic *whole) {
+    qs_fronts_close(&whole->fronts);
     qs_free(whole->packed);
     qs_free(whole->work);
 }
@@ -49,10 +50,7 @@ static void newton_corrections(const qs_section *section, const qs_batch *batch,
     memcpy(shifts.re, batch->re, sizeof shifts.re);
     memcpy(shifts.im, batch->im, sizeof shifts.im);
     for (int i = 0; i < QS_BATCH; i++) {
-        uint64_t bits[2];
-        memcpy(&bits[0], &batch->re[i], sizeof *bits);
-        memcpy(&bits[1], &batch->im[i], sizeof *bits);
-        const double turn = qs_noise(bits[0] + 3 * bits[1] + seed) / 4;
+        const double turn = qs_turn_of(batch->re[i], batch->im[i], seed) / 4;
         shifts.phase_re[i] = 0.7 + turn;
         shifts.phase_im[i] = 0.7 - turn;
     }
@@ -82,10 +80,31 @@ static void evaluate(void *context, qs_batch *batch) {
 
 qs_function qs_section_function(qs_section *section, int threads) {
     const qs_characteristic *whole = section->whole;
-    return (qs_function){.evaluate = evaluate,
+    const double width = (double)qs_widest(whole->matrix);
+    return (qs_function){.cost = whole->determinant_cost * (section->pivoted ? 6 + 4 * width : 2 + width / 2),
+                         .evaluate = evaluate,
                          .context = section,
                          .threads = threads,
                          .real = whole->matrix->type == QSEP_REAL,
                          .bound = BOUND_MARGIN * whole->scale,
                          .resolution = QS_ROUNDOFF * whole->scale};
+}
+
+static void evaluate_determinants(void *context, const qs_batch *points, qs_values *values) {
+    const qs_span *span = context;
+    if (span->fronts->joined->type == QSEP_REAL)
+        QS_DISPATCH(qs_determinants_d)(span, points, values);
+    else
+        QS_DISPATCH(qs_determinants_z)(span, points, values);
+}
+
+qs_monic qs_span_polynomial(const qs_characteristic *whole, qs_span *span, int threads) {
+    const double share = (double)(span->end - span->first) / (double)whole->fronts.joined->layout.blocks;
+    return (qs_monic){.evaluate = evaluate_determinants,
+                      .context = span,
+                      .threads = threads,
+                      .real = whole->matrix->type == QSEP_REAL,
+                      .scale = whole->scale,
+                      .least = whole->least,
+                      .cost = whole->determinant_cost * share};
 }

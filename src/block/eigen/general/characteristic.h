@@ -11,14 +11,19 @@
 #ifndef QS_BLOCK_EIGEN_GENERAL_CHARACTERISTIC_H
 #define QS_BLOCK_EIGEN_GENERAL_CHARACTERISTIC_H
 
-#include "block/matrix/matrix.h"
-#include "zeros/aberth.h"
+#include "block/eigen/general/determinant.h"
+
+#include <string.h>
 
 typedef struct {
     const qsep_matrix *matrix; /* balanced */
     double norm;               /* an estimate of its 2-norm */
     double scale;              /* the size against which absolute errors are measured: at most the norm */
+    double least;              /* the sizes of the rows and columns suggest eigenvalues down to this */
     int threads;
+
+    qs_fronts fronts;
+    double determinant_cost;
 
     /* For a shape with a kernel of its own, each block as dense rows: [p; a], then [h b]^T, then the
      * constant term of the front, all padded to `order`. Otherwise NULL. */
@@ -45,6 +50,13 @@ typedef struct {
     int count;
 } qs_shift_batch;
 
+/* A number in [-1, 1) that depends on the last bits of a point, from which its phase is made. */
+static inline double qs_turn_of(double re, double im, uint64_t seed) {
+    uint64_t bits[2];
+    memcpy(bits, (const double[]){re, im}, sizeof bits);
+    return qs_noise(bits[0] + 3 * bits[1] + seed);
+}
+
 /* The block sizes and orders that have a kernel of their own, and those that have one if they are real. */
 #define QS_FIXED_FRONTS(X) X(1, 1) X(1, 2) X(1, 3) X(2, 2)
 #define QS_FIXED_REAL_FRONTS(X) X(1, 4) X(4, 4)
@@ -66,6 +78,9 @@ QS_DECLARE_SWEEP(qs_log_derivative_pivoted_z);
 QS_DECLARE_BOTH(qsep_status, qs_characteristic_open,
                 (const qsep_matrix *balanced, int threads, qs_characteristic *whole, qsep_error *error));
 void qs_characteristic_close(qs_characteristic *whole);
+
+/* The polynomial of a span of whole->fronts. It points at `span`. */
+qs_monic qs_span_polynomial(const qs_characteristic *whole, qs_span *span, int threads);
 
 /* The function whose zeros are the eigenvalues of the section. It points at `section`. */
 qs_function qs_section_function(qs_section *section, int threads);

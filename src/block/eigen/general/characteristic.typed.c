@@ -3,6 +3,7 @@
 
 #include "block/matrix/block.h"
 #include "block/matrix/norm.h"
+#include "block/matrix/scaling.h"
 #include "core/lanes.h"
 
 /* Copies x to the place (i, j) of a matrix that is stored by rows of `width` entries. */
@@ -37,6 +38,16 @@ static int64_t workspace(const qsep_layout *layout) {
     return (4 * fronts + (states + lists) / QS_MAX_LANES + 1) * QS_MAX_LANES;
 }
 
+/* Penalty rows and graded diagonals leave eigenvalues far below the norm under any similarity. */
+static qsep_status find_least(qs_characteristic *whole, qsep_error *error) {
+    qs_scaling scaling;
+    const qsep_status status = qs_equilibrate(whole->matrix, &scaling, error);
+    const int64_t bits = (int64_t)2 * qs_scaling_spread(whole->matrix->size, scaling);
+    whole->least = ldexp(whole->norm, -(int)qs_min(bits, QS_RELATIVE_RANGE));
+    qs_scaling_free(&scaling);
+    return status;
+}
+
 qsep_status TYPED(qs_characteristic_open)(const qsep_matrix *balanced, int threads, qs_characteristic *whole,
                                           qsep_error *error) {
     *whole = (qs_characteristic){.matrix = balanced,
@@ -46,6 +57,9 @@ qsep_status TYPED(qs_characteristic_open)(const qsep_matrix *balanced, int threa
     qs_norms norms;
     QS_TRY(TYPED(qs_measure)(balanced, &norms, error));
     whole->norm = whole->scale = norms.norm;
+    QS_TRY(find_least(whole, error));
+    QS_TRY(TYPED(qs_fronts_open)(balanced, threads, &whole->fronts, error));
+    whole->determinant_cost = qs_determinant_cost(balanced);
     const int64_t doubles = qs_size_mul(whole->work_size, threads);
     QS_TRY(qs_check_memory("the fronts of the Aberth iteration", 8 * (double)doubles, error));
     whole->work = qs_alloc(doubles, sizeof(double));

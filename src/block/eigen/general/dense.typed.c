@@ -2,6 +2,7 @@
 #include "block/eigen/general/stages.h"
 #include "block/matrix/block.h"
 
+#include <fenv.h>
 #include <lapacke.h>
 
 /* Room for a matrix of up to n rows. The vectors are there only if the conditions are wanted. */
@@ -29,7 +30,7 @@ static qsep_status workspace_open(workspace *w, int64_t n, bool conditions, qsep
     return QSEP_OK;
 }
 
-/* These return LAPACK's info. `*norm` is the 1-norm after LAPACK's balancing. */
+/* Returns LAPACK's info. `*norm` is the 1-norm after LAPACK's balancing. */
 static lapack_int solve_general(const workspace *w, lapack_int n, bool conditions, qsep_complex *values,
                                 double *norm) {
     const char job = conditions ? 'V' : 'N', sense = conditions ? 'E' : 'N';
@@ -50,22 +51,7 @@ static lapack_int solve_general(const workspace *w, lapack_int n, bool condition
 #endif
 }
 
-static lapack_int solve_hermitian(const workspace *w, lapack_int n, qsep_complex *values, double *norm) {
-#if QS_COMPLEX
-    const lapack_int info = LAPACKE_zheev_work(LAPACK_COL_MAJOR, 'N', 'L', n, w->a, n, w->reals, w->work,
-                                               w->work_size, w->reals + n);
-#else
-    const lapack_int info =
-        LAPACKE_dsyev_work(LAPACK_COL_MAJOR, 'N', 'L', n, w->a, n, w->reals, w->work, w->work_size);
-#endif
-    for (lapack_int i = 0; i < n; i++)
-        values[i] = w->reals[i];
-    *norm = qs_larger(-w->reals[0], w->reals[n - 1]);
-    return info;
-}
-
-static void solve_whole(const workspace *w, bool hermitian, bool conditions, qs_zeros zeros,
-                        qsep_eig_report *report) {
+static void solve_whole(const workspace *w, bool conditions, qs_zeros zeros, qsep_eig_report *report) {
     const lapack_int n = (lapack_int)zeros.count;
     double norm = 0;
 #if QS_COMPLEX
@@ -73,16 +59,13 @@ static void solve_whole(const workspace *w, bool hermitian, bool conditions, qs_
 #else
     report->norm = LAPACKE_dlange_work(LAPACK_COL_MAJOR, '1', n, n, w->a, n, NULL);
 #endif
-    const lapack_int info = hermitian ? solve_hermitian(w, n, zeros.values, &norm)
-                                      : solve_general(w, n, conditions, zeros.values, &norm);
-    if (hermitian)
-        report->norm = norm;
+    const lapack_int info = solve_general(w, n, conditions, zeros.values, &norm);
 
     /* The first-order bound falls short by the size of a Jordan block, which n covers. */
     const double backward = (64 + 2 * (double)n) * QS_ROUNDOFF * norm;
     for (int64_t i = 0; i < n; i++) {
         zeros.states[i] = info == 0 ? ZERO_CONVERGED : ZERO_OPEN;
-        zeros.errors[i] = hermitian && info == 0 ? backward : INFINITY;
+        zeros.errors[i] = INFINITY;
         if (info != 0)
             zeros.values[i] = NAN;
         else if (conditions)
@@ -92,12 +75,11 @@ static void solve_whole(const workspace *w, bool hermitian, bool conditions, qs_
 
 qsep_status TYPED(qs_eig_dense)(const qsep_matrix *matrix, bool estimates, qs_zeros zeros,
                                 qsep_eig_report *report, qsep_error *error) {
-    const bool hermitian = matrix->layout.hermitian, conditions = estimates && !hermitian;
     workspace w;
-    QS_TRY(workspace_open(&w, matrix->size, conditions, error));
+    QS_TRY(workspace_open(&w, matrix->size, estimates, error));
     const qsep_status status = TYPED(qsep_matrix_to_dense)(matrix, w.a, matrix->size, error);
     if (status == QSEP_OK)
-        solve_whole(&w, hermitian, conditions, zeros, report);
+        solve_whole(&w, estimates, zeros, report);
     qs_free(w.a);
     return status;
 }
@@ -105,6 +87,10 @@ qsep_status TYPED(qs_eig_dense)(const qsep_matrix *matrix, bool estimates, qs_ze
 qsep_status TYPED(qs_eig_blocks)(const qsep_matrix *matrix, qsep_complex *values, qsep_error *error) {
     workspace w;
     QS_TRY(workspace_open(&w, matrix->layout.block_size, false, error));
+    /* The BLAS may take norms in the x87 unit, whose rounding is still the caller's. */
+    fenv_t environment;
+    fegetenv(&environment);
+    fesetround(FE_TONEAREST);
     for (int64_t k = 0; k < matrix->layout.blocks; k++) {
         const qs_block x = block_at(matrix, k);
         double norm;
@@ -113,6 +99,7 @@ qsep_status TYPED(qs_eig_blocks)(const qsep_matrix *matrix, qsep_complex *values
             for (int64_t i = 0; i < x.m; i++)
                 values[x.start + i] = view_get(x.d, i, i);
     }
+    fesetenv(&environment);
     qs_free(w.a);
     return QSEP_OK;
 }

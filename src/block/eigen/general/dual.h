@@ -8,7 +8,7 @@
 #include "core/scalar.h"
 
 /* Replaces a zero pivot: far below any rounding error, and its square is still a normal number. */
-#define TINY_PIVOT 0x1p-200
+#define TINY_PIVOT 0x1p-300
 
 typedef struct {
     pairs value, derivative;

@@ -1,10 +1,9 @@
 /* The iteration on the whole matrix, and the error estimate of each value.
  *
- * A value passes if its error is below QS_EIG_LIMIT times the norm. A larger error is either the eigenvalue's
+ * A value passes if its error is below QS_ACCURATE times the norm. A larger error is either the eigenvalue's
  * condition or growth in the sweep without pivoting. Such a value is iterated and estimated again with
  * pivoting, which leaves only the first cause. */
 #include "block/eigen/general/stages.h"
-#include "block/matrix/scaling.h"
 #include "zeros/estimate.h"
 #include "zeros/iterates.h"
 
@@ -31,22 +30,26 @@ typedef struct {
     qs_section section;
     qs_function f;
     qs_zeros zeros;
-    qs_aberth_work work;
+    qs_aberth_work *work;
     qs_progress progress; /* what is left of it */
     qsep_error *error;
 } finisher;
 
 static void begin(finisher *x, const qs_characteristic *whole, qs_zeros zeros, qs_progress progress,
-                  qsep_error *error) {
+                  qs_aberth_work *work, qsep_error *error) {
     *x = (finisher){.section = {whole, 0, whole->matrix->layout.blocks, false, 0},
                     .zeros = zeros,
+                    .work = work,
                     .progress = progress,
                     .error = error};
     x->f = qs_section_function(&x->section, whole->threads);
-    memset(zeros.errors, 0, (size_t)zeros.count * sizeof *zeros.errors);
-    memset(zeros.states, ZERO_OPEN, (size_t)zeros.count);
+}
+
+static void set_states(const finisher *x, qs_zero_state state) {
+    memset(x->zeros.errors, 0, (size_t)x->zeros.count * sizeof *x->zeros.errors);
+    memset(x->zeros.states, (int)state, (size_t)x->zeros.count);
     if (x->f.real)
-        qs_pair_conjugates(zeros);
+        qs_pair_conjugates(x->zeros);
 }
 
 static qs_progress next_stage(finisher *x) {
@@ -55,15 +58,8 @@ static qs_progress next_stage(finisher *x) {
     return stage;
 }
 
-static int64_t count_open(qs_zeros zeros) {
-    int64_t open = 0;
-    for (int64_t i = 0; i < zeros.count; i++)
-        open += zeros.states[i] == ZERO_OPEN;
-    return open;
-}
-
 static bool is_doubtful(const finisher *x, int64_t i) {
-    return !(x->zeros.errors[i] <= QS_EIG_LIMIT * x->section.whole->norm);
+    return !(x->zeros.errors[i] <= QS_ACCURATE * x->section.whole->norm);
 }
 
 static void open_doubtful(finisher *x) {
@@ -79,7 +75,7 @@ static qsep_status estimate(finisher *x, bool evict) {
                                          .offset = large && !x->section.pivoted ? QS_EIG_OFFSET * scale : 0,
                                          .evict = evict,
                                          .progress = next_stage(x)};
-    return qs_estimate_errors(&x->f, &options, x->zeros, &x->work, x->error);
+    return qs_estimate_errors(&x->f, &options, x->zeros, x->work, x->error);
 }
 
 /* Iterates the open values. Their last steps are no error estimates, and are not kept as such. */
@@ -93,7 +89,7 @@ static qsep_status iterate(finisher *x, bool first) {
         .first_step_may_stop = first,
         .offset = first ? QS_EIG_OFFSET * scale : 0,
         .progress = next_stage(x)};
-    QS_TRY(qs_aberth(&x->f, &options, zeros, &x->work, x->error));
+    QS_TRY(qs_aberth(&x->f, &options, zeros, x->work, x->error));
     for (int64_t i = 0; i < zeros.count; i++) {
         /* The last value of an m-fold eigenvalue gains only 1/m a sweep if the noise has stopped the others
          * farther out. Once its steps are negligible, the estimate decides. */
@@ -124,11 +120,11 @@ static qsep_status settle(finisher *x) {
         QS_TRY(iterate(x, round == 0 && !x->section.pivoted));
         if (x->f.real)
             qs_pair_conjugates(x->zeros);
-        const int64_t open = count_open(x->zeros);
+        const int64_t open = qs_count_open(x->zeros);
         QS_TRY(estimate(x, true));
         if (round == 0 && !x->section.pivoted)
             scatter_stranded(x);
-        if (count_open(x->zeros) == open)
+        if (qs_count_open(x->zeros) == open)
             break;
     }
     for (int64_t i = 0; i < x->zeros.count; i++)
@@ -195,14 +191,14 @@ static qsep_status rescale(finisher *x, int64_t count, double *scale, bool *bett
     memcpy(values, zeros.values, n * sizeof *values);
     finisher again;
     begin(&again, &rescaled, (qs_zeros){count, values, errors, (uint8_t *)(errors + n)}, next_stage(x),
-          x->error);
+          x->work, x->error);
+    set_states(&again, ZERO_OPEN);
     quotient rest = {again.f, zeros.values + count, x->zeros.count - count};
     if (rest.count > 0) {
         again.f.evaluate = evaluate_quotient;
         again.f.context = &rest;
     }
     const qsep_status status = settle(&again);
-    x->work.evaluations += again.work.evaluations;
     *better = status == QSEP_OK && largest_error(again.zeros) < error;
     if (*better) {
         memcpy(zeros.values, values, n * sizeof *values);
@@ -235,18 +231,12 @@ static int64_t gather_small(qs_zeros zeros, double radius) {
  * matrix, but then the sizes of the rows and columns say how far down it is worth looking. */
 static qsep_status resolve_small_values(finisher *x) {
     const qs_characteristic *whole = x->section.whole;
-    qs_scaling scaling;
-    const qsep_status status = qs_equilibrate(whole->matrix, &scaling, x->error);
-    const double least = ldexp(whole->norm, -2 * qs_scaling_spread(x->zeros.count, scaling));
-    qs_scaling_free(&scaling);
-    QS_TRY(status);
-
     qs_zeros small = x->zeros;
     double scale = whole->scale;
     bool better = true;
     for (int round = 0; better; round++) {
         const bool all_small = reach(small) < scale / SMALL_SPECTRUM;
-        if (!(scale / SMALL_PART > least) && !(all_small && round < RESCALINGS))
+        if (!(scale / SMALL_PART > whole->least) && !(all_small && round < RESCALINGS))
             break;
         if (!all_small && (small.count = gather_small(small, scale / SMALL_PART)) == 0)
             break;
@@ -255,28 +245,98 @@ static qsep_status resolve_small_values(finisher *x) {
     return QSEP_OK;
 }
 
+qsep_status qs_eig_approach(const qs_characteristic *whole, qs_zeros zeros, qs_progress progress,
+                            qs_aberth_work *work, qsep_error *error) {
+    qs_span span = {&whole->fronts, 0, whole->fronts.joined->layout.blocks, 0};
+    qs_monic f = qs_span_polynomial(whole, &span, whole->threads);
+    memset(zeros.errors, 0, (size_t)zeros.count * sizeof *zeros.errors);
+    memset(zeros.states, ZERO_OPEN, (size_t)zeros.count);
+    if (reach(zeros) < f.least / SMALL_SPECTRUM)
+        f.least = qs_larger(reach(zeros), ldexp(f.scale, -QS_RELATIVE_RANGE));
+    return qs_secular(&f, &(qs_secular_options){.progress = progress}, zeros, work, error);
+}
+
+bool qs_eig_is_lost(const qs_characteristic *whole, qs_zeros zeros) {
+    int64_t lost = 0;
+    for (int64_t i = 0; i < zeros.count; i++)
+        lost += zeros.states[i] == ZERO_OPEN && zeros.errors[i] > whole->scale / 1024 / (double)zeros.count;
+    return lost > zeros.count / 4;
+}
+
+/* Successive copies of a value count once. */
+static int64_t count_doubtful(const finisher *x) {
+    qsep_complex last = NAN;
+    int64_t count = 0;
+    for (int64_t i = 0; i < x->zeros.count; i++)
+        if (is_doubtful(x, i) && x->zeros.values[i] != last) {
+            last = x->zeros.values[i];
+            count++;
+        }
+    return count;
+}
+
+/* Leaves no value open only if the set is complete, and each doubtful value is an eigenvalue of a matrix
+ * within `limit` times the norm. */
+static qsep_status check(finisher *x, double limit) {
+    const qs_characteristic *whole = x->section.whole;
+    if (qs_count_open(x->zeros) > 0)
+        return QSEP_OK;
+    qs_span span = {&whole->fronts, 0, whole->fronts.joined->layout.blocks, 0};
+    const qs_monic f = qs_span_polynomial(whole, &span, 1);
+    bool complete;
+    QS_TRY(qs_complete(&f, x->zeros, &complete, x->error));
+    const int64_t doubtful = count_doubtful(x);
+    if (!complete) {
+        for (int64_t i = 0; i < x->zeros.count && doubtful == 0; i++)
+            x->zeros.errors[i] = INFINITY;
+        open_doubtful(x);
+        return QSEP_OK;
+    }
+    QS_TRY(qs_charge(x->work, (double)doubtful * qs_backward_test_cost(whole->matrix)));
+    return qs_test_backward_errors(whole->matrix, QS_ACCURATE * whole->norm, limit * whole->norm, x->zeros,
+                                   next_stage(x), x->error);
+}
+
+/* Gives up at once if the budget would not last. */
+static qsep_status settle_doubtful(finisher *x) {
+    open_doubtful(x);
+    qs_aberth_work forecast = *x->work;
+    QS_TRY(qs_charge(&forecast, (double)qs_count_open(x->zeros) * 16 * x->f.cost));
+    return settle(x);
+}
+
 qsep_status qs_eig_finish(const qs_characteristic *whole, qs_zeros zeros, qs_progress progress,
-                          qsep_eig_report *report, qsep_error *error) {
+                          qs_aberth_work *work, int64_t *pivoted, qsep_error *error) {
     finisher x;
-    begin(&x, whole, zeros, progress, error);
-    QS_TRY(settle(&x));
-    open_doubtful(&x);
-    report->pivoted_values = count_open(zeros);
-    x.section.pivoted = true;
-    if (report->pivoted_values > 0)
-        QS_TRY(settle(&x));
-    QS_TRY(resolve_small_values(&x));
-    report->sweeps += (double)x.work.evaluations / (double)zeros.count;
-    return QSEP_OK;
+    begin(&x, whole, zeros, progress, work, error);
+    const double strict = fmin((double)(32 + zeros.count) * QS_ROUNDOFF, QS_ACCURATE / 4);
+    QS_TRY(qs_progress_report(progress, 0, error));
+    const bool settled = qs_count_open(zeros) == 0;
+    if (!settled) {
+        QS_TRY(settle_doubtful(&x));
+        open_doubtful(&x);
+    }
+    QS_TRY(check(&x, strict));
+    if (qs_count_open(zeros) > 0) {
+        open_doubtful(&x);
+        *pivoted = qs_count_open(zeros);
+        x.section.pivoted = true;
+        x.f = qs_section_function(&x.section, whole->threads);
+        QS_TRY(settle_doubtful(&x));
+        QS_TRY(check(&x, QS_ACCURATE));
+    }
+    if ((settled && !x.section.pivoted) || qs_count_open(zeros) > 0)
+        return QSEP_OK;
+    const qsep_status status = resolve_small_values(&x);
+    return status == QSEP_NOT_CONVERGED ? QSEP_OK : status;
 }
 
 qsep_status qs_eig_estimate(const qs_characteristic *whole, qs_zeros zeros, qs_progress progress,
-                            qsep_eig_report *report, qsep_error *error) {
+                            qs_aberth_work *work, qsep_error *error) {
     finisher x;
-    begin(&x, whole, zeros, progress, error);
-    memset(zeros.states, ZERO_CONVERGED, (size_t)zeros.count);
+    begin(&x, whole, zeros, progress, work, error);
+    set_states(&x, ZERO_CONVERGED);
     QS_TRY(estimate(&x, false));
     open_doubtful(&x);
-    report->sweeps += (double)x.work.evaluations / (double)whole->matrix->size;
     return QSEP_OK;
 }

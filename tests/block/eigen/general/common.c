@@ -136,3 +136,20 @@ qsep_matrix *compressed(qsep_type type, int64_t n, const qsep_complex *dense) {
                   : qsep_matrix_from_dense_z(n, dense, n, NULL, &matrix, &error));
     return matrix;
 }
+
+qsep_matrix *sparse(qsep_type type, int64_t n, const qsep_complex *a) {
+    int64_t *rows = scratch(n * n, sizeof *rows), *columns = scratch(n * n, sizeof *columns), count = 0;
+    qsep_complex *entries = scratch(n * n, sizeof *entries);
+    for (int64_t e = 0; e < n * n; e++)
+        if (a[e] != 0) {
+            rows[count] = e % n;
+            columns[count] = e / n;
+            entries[count++] = a[e];
+        }
+    qsep_matrix *matrix;
+    assert_ok(type == QSEP_REAL
+                  ? qsep_matrix_from_triplets_d(n, count, rows, columns, real_parts(count, entries), &matrix,
+                                                &error)
+                  : qsep_matrix_from_triplets_z(n, count, rows, columns, entries, &matrix, &error));
+    return matrix;
+}

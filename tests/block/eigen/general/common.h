@@ -32,4 +32,7 @@ qsep_matrix *toeplitz_tridiagonal(int64_t n, double below, double diagonal, doub
 /* Compresses a dense matrix; a real one is given by the real parts. */
 qsep_matrix *compressed(qsep_type type, int64_t n, const qsep_complex *dense);
 
+/* The same from its nonzero entries, which it keeps exactly. */
+qsep_matrix *sparse(qsep_type type, int64_t n, const qsep_complex *a);
+
 #endif

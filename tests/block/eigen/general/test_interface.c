@@ -134,7 +134,7 @@ Test(interface, refinement_repairs_missing_repeated_and_wild_starts) {
     for (int64_t found = 0; found <= N; found += 10) {
         const spectrum s = refined(matrix, found, starts, false);
         cr_assert_eq(s.status, QSEP_OK);
-        cr_assert_eq(s.report.qd_values, found > 0 ? found - 2 : 0);
+        cr_assert_eq(s.report.qd_values, found > 20 ? found - 4 : found > 0 ? found - 3 : 0);
         cr_assert_eq(s.report.aberth_values, found < 50 ? N : N - found + 2);
         assert_matches_lapack(matrix, &s);
     }

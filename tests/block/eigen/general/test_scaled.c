@@ -13,23 +13,6 @@ static qsep_complex *random_diagonals(qsep_type type, int64_t n, unsigned offset
     return a;
 }
 
-static qsep_matrix *sparse(qsep_type type, int64_t n, const qsep_complex *a) {
-    int64_t *rows = scratch(n * n, sizeof *rows), *columns = scratch(n * n, sizeof *columns), count = 0;
-    qsep_complex *entries = scratch(n * n, sizeof *entries);
-    for (int64_t e = 0; e < n * n; e++)
-        if (a[e] != 0) {
-            rows[count] = e % n;
-            columns[count] = e / n;
-            entries[count++] = a[e];
-        }
-    qsep_matrix *matrix;
-    assert_ok(type == QSEP_REAL
-                  ? qsep_matrix_from_triplets_d(n, count, rows, columns, real_parts(count, entries), &matrix,
-                                                &error)
-                  : qsep_matrix_from_triplets_z(n, count, rows, columns, entries, &matrix, &error));
-    return matrix;
-}
-
 enum { ONE_UNKNOWN, RANDOM_UNITS, GRADED_UNITS, TWO_HALVES, KINDS_OF_UNITS };
 
 /* Powers of two up to 1e±30. */

@@ -48,6 +48,40 @@ Test(sweeps, agree_with_the_resolvent) {
     }
 }
 
+/* Every remainder of a tile and of a panel, in fronts that are small and large. */
+Test(sweeps, determinants_agree_with_lapack) {
+    for (int64_t trial = 0; trial < 54; trial++) {
+        const int64_t m = trial % 3 ? 1 + trial % 7 : 16 + trial % 2, order = trial / 3;
+        qsep_layout layout = trial % 5 ? uniform_layout(2 + 20 / m, m, order, random_between(0, order))
+                                       : random_layout(9, m, order);
+        layout.a_form = (qsep_form)(trial / 2 % 3);
+        layout.a_width = 1;
+        qsep_matrix *matrix = random_matrix(trial % 2 ? QSEP_REAL : QSEP_COMPLEX, layout, 0);
+        qs_characteristic whole;
+        assert_ok(QS_BY_TYPE(matrix->type, qs_characteristic_open)(matrix, 1, &whole, &error));
+        qs_span span = {&whole.fronts, 0, whole.fronts.joined->layout.blocks, 0};
+        const qs_monic f = qs_span_polynomial(&whole, &span, 1);
+        qs_batch points = {.count = 11};
+        for (int i = 0; i < QS_BATCH; i++) {
+            points.re[i] = i - 8;
+            points.im[i] = 30; /* outside the spectrum, where no pivot is small */
+        }
+        qs_values values;
+        f.evaluate(f.context, &points, &values);
+
+        const int64_t n = matrix->size;
+        qsep_complex *shifted = dense_of(matrix), sign;
+        for (int64_t e = 0; e < n * n; e++)
+            shifted[e] = (e % (n + 1) ? 0 : 1 + 30 * I) - shifted[e];
+        double log_abs;
+        dense_logdet(n, shifted, &sign, &log_abs);
+        const qsep_complex value = qs_complex(values.re[9], values.im[9]);
+        assert_at_most(cabs(value * exp(M_LN2 * (double)values.exponent[9] - log_abs) - sign), 1e-11);
+        qs_characteristic_close(&whole);
+        qsep_matrix_free(matrix);
+    }
+}
+
 Test(sweeps, only_pivoting_survives_a_tiny_pivot) {
     qsep_matrix *matrix = random_matrix(QSEP_REAL, uniform_layout(20, 1, 2, 2), 0);
     double errors[3];

@@ -1,5 +1,7 @@
 /* The denominators of the Weierstrass corrections: the products of z_i - z_j over all j != i. */
-#include "scalar/polynomial/evaluate.h"
+#include "core/complex_lanes.h"
+#include "core/memory.h"
+#include "zeros/values.h"
 
 /* This many factors between this size and its reciprocal cannot leave the range of double. */
 enum { PERIOD = 16 };

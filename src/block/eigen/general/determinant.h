@@ -1,0 +1,54 @@
+/* The characteristic polynomial det(z I - A) of a run of blocks, by its values alone.
+ *
+ * It is the product of the pivots of the LU sweep in characteristic.h. A front costs the cube of its size, so
+ * rows are first joined into blocks about half as wide as the order, and a row then costs the square. The
+ * zeros of the generators are passed over. */
+#ifndef QS_BLOCK_EIGEN_GENERAL_DETERMINANT_H
+#define QS_BLOCK_EIGEN_GENERAL_DETERMINANT_H
+
+#include "block/matrix/matrix.h"
+#include "zeros/secular.h"
+
+/* One block. It has a list of nonzero entries for each column of [h b], and then for each row of [p; a]. */
+typedef struct {
+    int32_t m, rows, columns; /* of the block, and of its front */
+    int32_t before;           /* the rows of the F that it receives */
+    int64_t lists, entries;   /* where its lengths start, and its indices and coefficients */
+    int64_t constants;        /* where [d g; q 0] starts, by rows */
+} qs_front_plan;
+
+typedef struct {
+    qsep_matrix *joined;
+    qs_front_plan *plans;
+    int32_t *lengths, *indices;
+    void *coefficients, *constants;
+    int64_t rows, columns; /* of the largest front */
+    double *work;
+    int64_t work_size; /* for each thread, in doubles */
+} qs_fronts;
+
+/* The joined blocks first <= k < end. */
+typedef struct {
+    const qs_fronts *fronts;
+    int64_t first, end;
+    int thread; /* the first of the workspaces to use */
+} qs_span;
+
+/* Close it even after a failure. */
+QS_DECLARE_BOTH(qsep_status, qs_fronts_open,
+                (const qsep_matrix *balanced, int threads, qs_fronts *fronts, qsep_error *error));
+void qs_fronts_close(qs_fronts *fronts);
+
+/* The same matrix in the blocks that suit the sweep. It is not sealed. */
+qsep_status qs_join_blocks(const qsep_matrix *matrix, qsep_matrix **joined, qsep_error *error);
+
+/* The cost of one determinant of the matrix, in the unit of qs_aberth_work. */
+double qs_determinant_cost(const qsep_matrix *matrix);
+
+QS_DECLARE_KERNEL(void, qs_determinants_d, (const qs_span *span, const qs_batch *points, qs_values *values));
+QS_DECLARE_KERNEL(void, qs_determinants_z, (const qs_span *span, const qs_batch *points, qs_values *values));
+
+/* Small fronts wait on their divisions, so the registers of a batch take turns at each. */
+enum { QS_SMALL_FRONT = 40 };
+
+#endif

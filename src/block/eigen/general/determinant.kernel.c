@@ -1,0 +1,195 @@
+/* The LU sweep for determinants. Each lane has a shift of its own. At each block it forms
+ *
+ *     T = F [h b],     W = phase [d - z I, g; q, 0] + [p; a] T,
+ *
+ * and eliminates the block's rows from W, a panel at a time; what remains of W is the next F. The loops work
+ * on tiles of constant size that stay in registers, so one kernel serves every block size and order.
+ *
+ * The phase is a complex number of modulus 1 that depends on the last bits of the shift. It changes nothing
+ * but the rounding errors, so that no two evaluations share them and they point in any direction. */
+#include "block/eigen/general/determinant.h"
+#include "block/eigen/general/dual.h"
+
+enum { TILE = 4, REGISTERS = QS_BATCH / QS_LANES };
+
+typedef struct {
+    pairs value;
+    lane_mask exponent;
+} wide;
+
+typedef struct {
+    pairs phase, shift; /* the shift is z times the phase */
+    wide determinant;
+    pairs *front;
+} sweep;
+
+typedef struct {
+    const int32_t *indices;
+    const scalar *coefficients;
+    int32_t length;
+} list;
+
+QS_INLINE void normalise(wide *x) {
+    const lane_mask exponent = exponent_of(pairs_size(x->value));
+    x->value = pairs_scale(x->value, power_of_two(-exponent));
+    x->exponent += exponent;
+}
+
+/* to[t] = constants[t] phase + the sum of coefficient from[index][t] for t < count. The places in `to`, and
+ * those in `from` for one index, are `step` apart. */
+QS_INLINE void combine_tile(int count, pairs *to, int64_t step, const pairs *from, int64_t index_step, list l,
+                            const scalar *constants, pairs phase) {
+    pairs sums[TILE];
+    QS_UNROLL
+    for (int t = 0; t < count; t++)
+        sums[t] = constants ? pairs_add_scaled(pairs_zero(), phase, constants[t]) : pairs_zero();
+    for (int32_t e = 0; e < l.length; e++) {
+        const pairs *x = from + l.indices[e] * index_step;
+        QS_UNROLL
+        for (int t = 0; t < count; t++)
+            sums[t] = pairs_add_scaled(sums[t], x[t * step], l.coefficients[e]);
+    }
+    QS_UNROLL
+    for (int t = 0; t < count; t++)
+        to[t * step] = sums[t];
+}
+
+/* Runs `call` for tiles of `count` places from `at` that cover `total`. */
+#define FOR_EACH_TILE(total, call)                                                                           \
+    do {                                                                                                     \
+        int64_t at = 0;                                                                                      \
+        for (; at + TILE <= (total); at += TILE) {                                                           \
+            const int count = TILE;                                                                          \
+            call;                                                                                            \
+        }                                                                                                    \
+        if ((total)&2) {                                                                                     \
+            const int count = 2;                                                                             \
+            call;                                                                                            \
+            at += 2;                                                                                         \
+        }                                                                                                    \
+        if ((total)&1) {                                                                                     \
+            const int count = 1;                                                                             \
+            call;                                                                                            \
+        }                                                                                                    \
+    } while (0)
+
+QS_INLINE list next_list(list l, int32_t length) {
+    return (list){l.indices + l.length, l.coefficients + l.length, length};
+}
+
+/* `f` lies within the front, which this overwrites. */
+static void form_front(const qs_fronts *fronts, const qs_front_plan *plan, const pairs *f, pairs *product,
+                       const sweep *s) {
+    const int64_t step = fronts->columns, rows = plan->rows, columns = plan->columns, before = plan->before;
+    const int32_t *lengths = fronts->lengths + plan->lists;
+    const scalar *constants = (const scalar *)fronts->constants + plan->constants;
+    const pairs phase = s->phase;
+    list l = {fronts->indices + plan->entries, (const scalar *)fronts->coefficients + plan->entries, 0};
+    for (int64_t j = 0; j < columns; j++) {
+        l = next_list(l, *lengths++);
+        FOR_EACH_TILE(before,
+                      combine_tile(count, product + at * step + j, step, f + at * step, 1, l, NULL, phase));
+    }
+    pairs *row = s->front;
+    for (int64_t i = 0; i < rows; i++, row += step, constants += columns) {
+        l = next_list(l, *lengths++);
+        if (!constants)
+            __builtin_unreachable();
+        FOR_EACH_TILE(columns,
+                      combine_tile(count, row + at, 1, product + at, step, l, constants + at, phase));
+    }
+    for (int64_t i = 0; i < plan->m; i++) {
+        s->front[i * (step + 1)].re -= s->shift.re;
+        s->front[i * (step + 1)].im -= s->shift.im;
+    }
+}
+
+/* Entry j of a row, less its multiples of the first `rank` rows of the unit U. */
+QS_INLINE pairs reduced(int rank, const pairs *row, const pairs *multipliers, const pairs *upper,
+                        int64_t step, int64_t j) {
+    pairs entry = row[j];
+    QS_UNROLL
+    for (int c = 0; c < rank; c++)
+        entry = pairs_subtract_product(entry, multipliers[c], upper[c * step + j]);
+    return entry;
+}
+
+/* Multiplies the determinant by a pivot of any size, and returns its reciprocal. */
+QS_INLINE pairs take_pivot(wide *determinant, pairs x) {
+    x.re += TINY_PIVOT;
+    const lane_mask exponent = exponent_of(pairs_size(x));
+    const lanes unit = power_of_two(-exponent);
+    x = pairs_scale(x, unit);
+    determinant->value = pairs_times(determinant->value, x);
+    determinant->exponent += exponent;
+    return pairs_scale(pairs_conjugate(x), unit / pairs_square(x));
+}
+
+/* Eliminates the first `count` rows of a front. */
+QS_INLINE void eliminate_panel(int count, pairs *top, int64_t step, int64_t rows, int64_t columns,
+                               wide *determinant) {
+    pairs multipliers[TILE];
+    QS_UNROLL
+    for (int i = 0; i < count; i++) {
+        pairs *row = top + i * step;
+        QS_UNROLL
+        for (int c = 0; c < i; c++)
+            multipliers[c] = reduced(c, row, multipliers, top, step, c);
+        const pairs inverse = take_pivot(determinant, reduced(i, row, multipliers, top, step, i));
+        for (int64_t j = i + 1; j < columns; j++)
+            row[j] = pairs_times(reduced(i, row, multipliers, top, step, j), inverse);
+    }
+    normalise(determinant);
+    for (pairs *row = top + count * step; row < top + rows * step; row += step) {
+        QS_UNROLL
+        for (int c = 0; c < count; c++)
+            multipliers[c] = reduced(c, row, multipliers, top, step, c);
+        for (int64_t j = count; j < columns; j++)
+            row[j] = reduced(count, row, multipliers, top, step, j);
+    }
+}
+
+static void eliminate(const qs_front_plan *plan, int64_t step, sweep *s) {
+    wide determinant = s->determinant;
+    FOR_EACH_TILE(plan->m, eliminate_panel(count, s->front + at * (step + 1), step, plan->rows - at,
+                                           plan->columns - at, &determinant));
+    s->determinant = determinant;
+}
+
+/* The determinant starts as (-phase)^-n, so that it ends as that of z I - A. */
+static sweep begin(const qs_batch *points, int64_t first, int64_t n, pairs *front) {
+    lanes t;
+    for (int i = 0; i < QS_LANES; i++)
+        t[i] = 0.4 + qs_turn_of(points->re[first + i], points->im[first + i], 0) / 4;
+    const pairs phase = pairs_scale((pairs){1 - t * t, 2 * t}, 1 / (1 + t * t));
+    pairs power = pairs_all(1, 0), square = {-phase.re, -phase.im};
+    for (; n > 0; n /= 2, square = pairs_times(square, square))
+        if (n % 2)
+            power = pairs_times(power, square);
+    return (sweep){phase, pairs_times(pairs_load(points->re + first, points->im + first), phase),
+                   (wide){.value = pairs_scale(pairs_conjugate(power), 1 / pairs_square(power))}, front};
+}
+
+void QS_KERNEL(TYPED(qs_determinants))(const qs_span *span, const qs_batch *points, qs_values *values) {
+    const qs_fronts *fronts = span->fronts;
+    const int64_t step = fronts->columns, area = fronts->rows * step;
+    const int64_t n = qs_first_row(fronts->joined, span->end) - qs_first_row(fronts->joined, span->first);
+    const int64_t registers = (points->count + QS_LANES - 1) / QS_LANES;
+    const int64_t together = area <= QS_SMALL_FRONT ? registers : 1;
+    pairs *product = (pairs *)(fronts->work + (span->thread + points->thread) * fronts->work_size);
+    for (int64_t first = 0; first < registers; first += together) {
+        sweep sweeps[REGISTERS];
+        memset(product + area, 0, (size_t)(together * area) * sizeof *product);
+        for (int64_t v = 0; v < together; v++)
+            sweeps[v] = begin(points, (first + v) * QS_LANES, n, product + (v + 1) * area);
+        for (int64_t k = span->first, done = 0; k < span->end; done = fronts->plans[k++].m)
+            for (sweep *s = sweeps; s < sweeps + together; s++) {
+                form_front(fronts, &fronts->plans[k], s->front + done * (step + 1), product, s);
+                eliminate(&fronts->plans[k], step, s);
+            }
+        for (int64_t v = 0, at = first * QS_LANES; v < together; v++, at += QS_LANES) {
+            pairs_store(values->re + at, values->im + at, sweeps[v].determinant.value);
+            exponents_store(values->exponent + at, sweeps[v].determinant.exponent);
+        }
+    }
+}
