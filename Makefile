@@ -7,6 +7,7 @@
 #   make bench FULL=1          every size
 #   make bench ONLY=roots      only these groups
 #   make bench MATRIX=A.mtx    qsep beside dense LAPACK on your own matrix
+#   make wheel                 a Python wheel in dist/ that needs no compiler and no BLAS where it is installed
 #
 # KERNEL_SETS sets QSEP_KERNEL_SETS (see docs/install.md), and CMAKE_ARGS adds other options for CMake.
 
@@ -19,7 +20,7 @@ JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 RUN_SETS := $(or $(KERNEL_SETS),$(if $(QSEP_KERNELS),runnable),$(if $(wildcard $(BUILD)/build.ninja),,native))
 CONFIGURE_RELEASE := cmake --preset release --log-level=WARNING $(RUN_SETS:%='-DQSEP_KERNEL_SETS=%') $(CMAKE_ARGS)
 
-.PHONY: demo test run-c-tests run-python-tests bench lint
+.PHONY: demo test run-c-tests run-python-tests bench lint wheel
 # The targets share a build folder. Only the two halves of `make test` may run side by side.
 ifndef SIDE_BY_SIDE
 .NOTPARALLEL:
@@ -58,6 +59,10 @@ bench:
 	cmake --build $(BUILD) --parallel $(JOBS) --target qsep_bench
 	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE $(BUILD)/bench/qsep_bench --csv "$(CSV)" \
 	    $(if $(filter-out 0,$(FULL)),--full) $(if $(MATRIX),--matrix "$(MATRIX)") $(ONLY)
+
+wheel:
+	@.ci/packages build python
+	python/check wheel
 
 lint:
 	@.ci/packages build test python clang lint
