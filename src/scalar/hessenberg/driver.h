@@ -25,6 +25,11 @@ typedef struct {
     double real_axis, imaginary_axis;
 } qs_warmup;
 
+/* Steps that outlast any run in n rows. */
+static inline int64_t qs_long_warmup(int64_t n) {
+    return 8 + n + n / 8;
+}
+
 #define QS_GOLDEN_ANGLE (M_PI * (3 - sqrt(5)))
 
 /* A reproducible point of the square with corners -1 - i and 1 + i. */

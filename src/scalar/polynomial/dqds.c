@@ -5,9 +5,9 @@
 
 #include <string.h>
 
-/* A value's loss is the lesser of its forward and its backward error, in roundings. Up to an error of 2^-20
- * a step or two of the refinement finish it. */
-static const double largest_loss = 0x1p33;
+/* A value's loss is the lesser of its forward and its backward error, in roundings. It counts as delivered if
+ * half its digits are right. */
+static const double largest_loss = 0x1p27;
 
 /* Without refinement a run is repeated above the loss of a good one: this up to degree 1000, then like n^2.
  */
@@ -38,14 +38,39 @@ static quality assess(qs_solver *s, int64_t deflated) {
     return q;
 }
 
-/* Along the basis's interval or circle; for the monomials, the circle of the median root. */
-static qs_warmup warmup_of(const qs_polynomial *p, int64_t steps) {
-    if (p->form != FORM_MONOMIAL)
-        return (qs_warmup){steps, 1, p->form == FORM_SZEGO ? 1 : 1 / (double)p->degree};
-    const int64_t *corner = p->corners;
-    while (2 * corner[1] < p->degree)
-        corner++;
-    const double radius = exp2(qs_edge_radius(p->height, corner[0], corner[1]));
+/* The warm-ups that are tried in turn. A run of equal or smooth coefficients needs one that is longer than
+ * the run, along a curve within a few times 1/n of the roots. Outside them is the safer side. */
+typedef struct {
+    bool is_long;
+    bool mean_radius; /* monomials: that of all the roots near the median one, or else of that alone */
+    double outwards;  /* times 1/n: from that radius or from the basis's interval */
+} warmup_plan;
+
+static const warmup_plan plans[] = {{false, false, 0}, {true, true, 3}, {true, false, 0}, {true, true, 8}};
+
+/* log2 of a radius from the Newton polygon. Smooth coefficients give it many short edges, none of which has
+ * the radius of the roots, but their geometric mean does. Edges that are far from the median one are left
+ * out. */
+static double log_radius(const qs_polynomial *p, bool mean) {
+    const double far = 2;
+    const int64_t *from = p->corners;
+    while (2 * from[1] < p->degree)
+        from++;
+    const int64_t *to = from + 1;
+    const double median = qs_edge_radius(p->height, *from, *to);
+    while (mean && from > p->corners && qs_edge_radius(p->height, from[-1], from[0]) > median - far)
+        from--;
+    while (mean && *to < p->degree && qs_edge_radius(p->height, to[0], to[1]) < median + far)
+        to++;
+    return qs_edge_radius(p->height, *from, *to);
+}
+
+static qs_warmup warmup_of(const qs_polynomial *p, warmup_plan plan) {
+    const int64_t n = p->degree, steps = plan.is_long ? qs_long_warmup(n) : 24 + n / 16;
+    const double outwards = plan.outwards / (double)n;
+    if (p->form != FORM_MONOMIAL && p->form != FORM_SZEGO)
+        return (qs_warmup){steps, 1, outwards + 1 / (double)n};
+    const double radius = exp2((p->form == FORM_SZEGO ? 0 : log_radius(p, plan.mean_radius)) + outwards);
     return (qs_warmup){steps, radius, radius};
 }
 
@@ -59,20 +84,22 @@ static qsep_status run(qs_solver *s, const qs_hessenberg_arrays *matrix, qs_warm
     return QSEP_OK;
 }
 
-/* The nodes, not yet in use, keep the best values so far. The first repetition has a warm-up for short
- * runs of equal coefficients, and the second one that is longer than any run. */
+/* The nodes, not yet in use, keep the best values so far. A long warm-up costs as much as the run itself, so
+ * it is tried only while values are missing. */
 static qsep_status best_of_runs(qs_solver *s, const qs_hessenberg_arrays *matrix, qs_progress progress,
                                 quality *best, qsep_error *error) {
-    const int64_t n = s->zeros.count, warmup_steps[] = {24 + n / 16, 8 + n + n / 8};
+    const int64_t n = s->zeros.count;
+    const int repetitions = s->options->paper ? 0 : sizeof plans / sizeof *plans;
     const double usual_loss = good_loss * qs_larger(1, (double)n * (double)n * 1e-6);
-    const double enough[] = {s->options->no_refine ? usual_loss : largest_loss, largest_loss};
+    const double enough = s->options->no_refine ? usual_loss : largest_loss;
     const size_t bytes = (size_t)n * sizeof *s->zeros.values;
     QS_TRY(run(s, matrix, (qs_warmup){0}, qs_progress_stage(progress, 0, 0.9), best, error));
-    for (int i = 0; i < 2 && !s->options->paper && best->worst_loss > enough[i]; i++) {
+    for (int i = 0; i < repetitions && best->worst_loss > (plans[i].is_long ? largest_loss : enough); i++) {
+        const double share = 0.1 / repetitions;
         quality q;
         memcpy(s->nodes, s->zeros.values, bytes);
-        QS_TRY(run(s, matrix, warmup_of(s->p, warmup_steps[i]),
-                   qs_progress_stage(progress, 0.9 + 0.05 * i, 0.95 + 0.05 * i), &q, error));
+        QS_TRY(run(s, matrix, warmup_of(s->p, plans[i]),
+                   qs_progress_stage(progress, 0.9 + share * i, 0.9 + share * (i + 1)), &q, error));
         if (q.delivered > best->delivered ||
             (q.delivered == best->delivered && q.worst_loss < best->worst_loss))
             *best = q;

@@ -51,6 +51,23 @@ Test(eigenvalues, every_form_agrees_with_lapack) {
     }
 }
 
+/* The companion matrix of 1 + x + ... + x^n, on which the first run breaks down. */
+Test(eigenvalues, dqds_restarts_with_a_warm_up) {
+    enum { N = 150 };
+    const sample h = random_sample(COMPANION, N, 0);
+    qsep_complex exact[N];
+    for (int k = 0; k < N; k++) {
+        h.s[k] = 1;
+        h.h[k] = -1;
+        h.g[k] = k == 0;
+        h.d[k] = -(k == 0);
+        exact[k] = cexp(2 * M_PI * I * (k + 1) / (N + 1));
+    }
+    const spectrum rough = spectrum_of(&h, unrefined);
+    cr_assert_eq(rough.report.qd_values, N);
+    assert_at_most(matching_distance(N, rough.values, exact), 1e-9);
+}
+
 Test(eigenvalues, dqds_alone_stays_in_range_over_many_steps) {
     for (int kind = COMPANION; kind <= ORDER_2; kind += 2) {
         const sample h = random_sample(kind, 300, 0);

@@ -54,6 +54,20 @@ Test(roots, dqds_alone_delivers_random_signs_and_bits) {
     }
 }
 
+/* The Newton polygon of smooth coefficients has no edge with the radius of the roots. */
+Test(roots, dqds_alone_delivers_smooth_coefficients, .disabled = TOO_LONG_FOR_SANITIZERS) {
+    enum { N = 1000 };
+    for (int rising = 0; rising < 2; rising++) {
+        qsep_complex *const c = scratch(N + 1, sizeof *c);
+        for (int k = 0; k <= N; k++)
+            c[k] = rising ? k + 1 : N + 1 - k;
+        const solution s = solve_with(QSEP_OK, N + 1, c, NULL,
+                                      (qsep_roots_options){.method = QSEP_ROOTS_DQDS, .no_refine = 1});
+        cr_assert_eq(s.report.dqds_roots, N);
+        assert_at_most(s.report.largest_radius, 1e-7);
+    }
+}
+
 Test(roots, roots_of_unity) {
     enum { N = 200 };
     qsep_complex c[N + 1] = {-1, [N] = 1};
