@@ -6,6 +6,8 @@
 
 #include "block/qd/steps.h"
 
+#include <string.h>
+
 /* Each array has one tile for each block. If the matrix is block tridiagonal, a = b = 0 and q = g = I are
  * implied: p_k is the block to the left of d_k, and h_k the one above it. */
 typedef struct {
@@ -30,6 +32,18 @@ static inline qd_iterate iterate_part(qd_iterate x, int64_t first, int64_t end) 
     return x;
 }
 
+/* Copies the generators to the arrays of `to`, and returns that with the shape of `from`. */
+static inline qd_iterate iterate_copy(qd_iterate to, const qd_iterate *from) {
+    const scalar *const sources[] = {from->d, from->p, from->h, from->a, from->q, from->g, from->b};
+    scalar *const targets[] = {to.d, to.p, to.h, to.a, to.q, to.g, to.b};
+    for (int i = 0; i < (from->tridiagonal ? 3 : GENERATORS); i++)
+        memcpy(targets[i], sources[i], (size_t)(from->blocks * from->width * from->width) * sizeof(scalar));
+    memcpy(to.rows, from->rows, (size_t)from->blocks * sizeof *to.rows);
+    to.blocks = from->blocks;
+    to.tridiagonal = from->tridiagonal;
+    return to;
+}
+
 /* Entry (i, j) of tile k of an array. */
 static inline scalar *tile_entry(const qd_iterate *x, scalar *array, int64_t k, int64_t i, int64_t j) {
     return array + (k * x->width + j) * x->width + i;
@@ -51,6 +65,7 @@ typedef struct {
         PIVOTS_UNUSABLE /* one is above the limit, negative if Hermitian, or zero before the last block */
     } verdict;
     double least, least_before_last_block; /* in magnitude; signed if Hermitian */
+    double log_last_block;                 /* log |det| of the last pivot block */
 } qd_pivots;
 
 /* L U = x - shift I. */

@@ -15,9 +15,20 @@
 qsep_status qs_qd_eigenvalues(const qsep_matrix *matrix, qsep_complex *values, int64_t *found, int64_t *steps,
                               qs_progress progress, qsep_error *error);
 
-/* The same in one scalar type, which is real only for a symmetric matrix, with subnormals flushed. */
+/* The same for values that no refinement will follow. They are audited on the matrix, and those that have
+ * gone astray are found again by further runs, which may triple the time. */
+qsep_status qs_qd_audited_eigenvalues(const qsep_matrix *matrix, qsep_complex *values, int64_t *found,
+                                      int64_t *steps, qs_progress progress, qsep_error *error);
+
+typedef struct {
+    bool audited;
+    bool real; /* the matrix was, before it was widened */
+    qs_progress progress;
+} qs_qd_request;
+
+/* Either, in one scalar type, which is real only for a symmetric matrix, with subnormals flushed. */
 QS_DECLARE_BOTH(qsep_status, qs_qd_iterate,
-                (const qsep_matrix *matrix, qsep_complex *values, int64_t *found, int64_t *steps,
-                 qs_progress progress, qsep_error *error));
+                (const qsep_matrix *matrix, qs_qd_request request, qsep_complex *values, int64_t *found,
+                 int64_t *steps, qsep_error *error));
 
 #endif

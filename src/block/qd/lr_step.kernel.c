@@ -16,25 +16,29 @@
 #define QS_RUNTIME_SIZES
 #include "block/qd/pivot_block.h"
 
+/* to = d - shift I in the m rows that the block has. */
+QS_INLINE void subtract_shift_from(int64_t w, int64_t m, scalar *to, const scalar *d, scalar shift,
+                                   const scalar *identity) {
+    tile_axpy(w, to, d, identity, -shift);
+    for (int64_t j = m; j < w; j++)
+        to[j + j * w] = 0;
+}
+
 QS_INLINE qd_pivots factor(int64_t w, const qd_iterate *matrix, scalar shift, double limit,
                            const qd_factors *factors, scalar *work) {
     scalar *const f = take(&work, w * w), *const fh = take(&work, w * w), *const fb = take(&work, w * w);
-    scalar *const identity = take(&work, w * w);
     elimination e = elimination_open(w, matrix->hermitian, limit, work);
-    view_set_diagonal(view_of(identity, w, w), 1);
     tile_zero(w, f);
     for (int64_t k = 0; k < matrix->blocks; k++) {
         const qd_tiles x = tiles_at(w, matrix, k);
         const qd_factors hat = factors_at(w, factors, k);
         const bool last = k == matrix->blocks - 1;
-        tile_copy(w, hat.u, x.d);
-        for (int64_t j = 0; j < matrix->rows[k]; j++)
-            small_axpy(w, hat.u + j * w, hat.u + j * w, identity + j * w, -shift);
+        const int64_t m = matrix->rows[k];
+        subtract_shift_from(w, m, hat.u, x.d, shift, e.identity);
         if (matrix->tridiagonal) {
-            small_axpy(w * w, hat.u, hat.u, f, -1);
-            tile_zero(w, f);
-            tile_copy(w, hat.q, last ? f : x.p + w * w);
-            tile_copy(w, hat.g, last ? f : x.h + w * w);
+            tile_axpy(w, hat.u, hat.u, f, -1);
+            tile_copy(w, hat.q, last ? e.zeros : x.p + w * w);
+            tile_copy(w, hat.g, last ? e.zeros : x.h + w * w);
         } else {
             tile_copy(w, hat.q, x.q);
             tile_copy(w, hat.g, x.g);
@@ -46,11 +50,11 @@ QS_INLINE qd_pivots factor(int64_t w, const qd_iterate *matrix, scalar shift, do
             tile_product(w, f, PRODUCT_SET, x.a, fb);
         }
         if (last)
-            return factor_last_block(w, matrix->rows[k], hat, e);
-        if (!eliminate_block(w, matrix->rows[k], hat, &e))
+            return factor_last_block(w, m, hat, e);
+        if (!eliminate_block(w, m, hat, &e))
             break;
-        tile_product(w, f, PRODUCT_ADD, hat.q, hat.g);
-        share_pivots(w, matrix->rows[k], hat, &e);
+        tile_product(w, f, matrix->tridiagonal ? PRODUCT_SET : PRODUCT_ADD, hat.q, hat.g);
+        share_pivots(w, m, hat, &e);
     }
     return e.pivots;
 }

@@ -24,14 +24,20 @@ typedef struct {
     bool definite; /* the matrix is Hermitian, and every pivot must be positive */
     double limit;
     qd_pivots pivots;
-    const scalar *masks;
+    const scalar *masks, *identity, *zeros;
     scalar *scales;     /* of the rows of u */
     int64_t *exchanges; /* of the rows of this block, then of its columns */
     bool exchanged;
 } elimination;
 
 QS_INLINE elimination elimination_open(int64_t w, bool definite, double limit, scalar *work) {
-    elimination e = {.definite = definite, .limit = limit, .pivots = {PIVOTS_UNUSABLE, INFINITY, INFINITY}};
+    elimination e = {
+        .definite = definite, .limit = limit, .pivots = {PIVOTS_UNUSABLE, INFINITY, INFINITY, 0}};
+    const view identity = view_take(&work, w, w), zeros = view_take(&work, w, w);
+    view_set_diagonal(identity, 1);
+    view_zero(zeros);
+    e.identity = identity.data;
+    e.zeros = zeros.data;
     e.masks = take_masks(&work, w);
     e.scales = take(&work, w);
     e.exchanges = (int64_t *)work;
@@ -89,7 +95,7 @@ QS_INLINE void eliminate_column(int64_t w, int64_t j, qd_factors x, const elimin
 
 QS_INLINE bool eliminate_block(int64_t w, int64_t m, qd_factors x, elimination *e) {
     e->exchanged = false;
-    tile_zero(w, x.l);
+    tile_copy(w, x.l, e->zeros);
     for (int64_t j = 0; j < w && j < m; j++) {
         const scalar *const column = x.u + j * w;
         double largest = 0;
@@ -115,12 +121,13 @@ QS_INLINE bool eliminate_block(int64_t w, int64_t m, qd_factors x, elimination *
 
 /* Moves the root of each pivot's size from the rows of u and g to the columns of l and q. */
 QS_INLINE void share_pivots(int64_t w, int64_t m, qd_factors x, const elimination *e) {
+    small_copy(w, e->scales, e->zeros);
     for (int64_t j = 0; j < w; j++) {
         const double root = sqrt(magnitude(x.u[j + j * w]));
-        e->scales[j] = root > 0 ? 1 / root : 0;
+        small_axpy(w, e->scales, e->scales, e->identity + j * w, root > 0 ? 1 / root : 0);
+        small_axpy(w, x.l + j * w, x.l + j * w, e->identity + j * w, 1);
         small_scale(w, x.l + j * w, x.l + j * w, root);
         small_scale(w, x.q + j * w, x.q + j * w, root);
-        x.l[j + j * w] = root;
     }
     tile_scale_rows(w, x.u, e->scales);
     tile_scale_rows(w, x.g, e->scales);
@@ -167,6 +174,8 @@ static __attribute__((noinline)) qd_pivots factor_last_block(int64_t w, int64_t 
             return e.pivots;
         }
     }
+    for (int64_t j = 0; j < m; j++)
+        e.pivots.log_last_block += log(modulus(x.u[j + j * w]));
     share_pivots(w, m, x, &e);
     for (int64_t j = m - 1; j >= 0; j--)
         exchange_columns(w, x.u, j, columns[j]);

@@ -10,7 +10,7 @@ enum {
 
 /* Multiples of the norm. */
 static const double growth_limit = 0x1p8;      /* of the pivots: a step may lose eight bits */
-static const double ruinous = 0x1p16;          /* errors grow with its square, and reach the sixth digit */
+static const double ruinous = 0x1p12;          /* errors grow with its square, and take half the digits */
 static const double off_breakdown = 0x1p-10;   /* a move that brings the pivots near the growth limit */
 static const double definite_margin = 0x1p-51; /* rounding errors in the least eigenvalue */
 
@@ -36,7 +36,9 @@ bool TYPED(qs_qd_shift_general)(qd_active *x) {
     const qd_iterate *matrix = &x->matrix;
     const double diagonal = largest_magnitude(matrix->blocks * matrix->width * matrix->width, matrix->d);
     x->grown = diagonal > ruinous * x->size ? x->grown + 1 : 0;
-    const scalar wanted = TYPED(qs_qd_window_shift)(x);
+    const bool aiming = x->aiming > 0;
+    x->aiming -= aiming;
+    const scalar wanted = aiming ? x->target - x->total_shift : TYPED(qs_qd_window_shift)(x);
     double distance = x->steps == 0 || (x->stalled + 1) % STALL_PERIOD == 0 ? x->size / 4 : 0;
     for (int tries = 0; tries < MAX_TRIES && x->grown <= MAX_GROWN; tries++) {
         const uint64_t index = 2 * (uint64_t)x->steps;

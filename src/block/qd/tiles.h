@@ -33,13 +33,22 @@ QS_INLINE void tile_product(int64_t w, scalar *c, product_mode mode, const scala
         QS_DISPATCH(TYPED(qs_qd_product))(w, c, mode, a, b);
 }
 
+/* These go by columns: a load that spans two recent stores would wait for both to reach the cache. */
 QS_INLINE void tile_copy(int64_t w, scalar *to, const scalar *from) {
-    small_copy(w * w, to, from);
+    QS_ALWAYS_UNROLL
+    for (int64_t j = 0; j < w; j++)
+        small_copy(w, to + j * w, from + j * w);
+}
+
+/* to = x + alpha y */
+QS_INLINE void tile_axpy(int64_t w, scalar *to, const scalar *x, const scalar *y, scalar alpha) {
+    QS_ALWAYS_UNROLL
+    for (int64_t j = 0; j < w; j++)
+        small_axpy(w, to + j * w, x + j * w, y + j * w, alpha);
 }
 
 QS_INLINE void tile_zero(int64_t w, scalar *x) {
-    for (int64_t i = 0; i < w * w; i++)
-        x[i] = 0;
+    memset(x, 0, (size_t)(w * w) * sizeof *x);
 }
 
 QS_INLINE void tile_transpose(int64_t w, scalar *to, const scalar *from) {

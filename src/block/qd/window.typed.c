@@ -6,8 +6,6 @@
  */
 #include "block/qd/driver.h"
 
-#include <string.h>
-
 enum {
     MIN_WINDOW = 16, /* rows; it grows with the matrix, so that it stays cheap beside a sweep */
     ROWS_PER_WINDOW_ROW = 24,
@@ -88,21 +86,11 @@ static scalar wilkinson_shift(const qd_iterate *x) {
     return nearer_eigenvalue(*tile_entry(x, x->d, k - 1, i, i), above, below, corner);
 }
 
-/* The copy is not taken for Hermitian, so that its shifts may lie inside its spectrum. */
-static qd_iterate copy_window(const qd_iterate *x, qd_iterate to) {
-    const qd_iterate from = iterate_part(*x, x->blocks - TYPED(qs_qd_window_blocks)(x), x->blocks);
-    const scalar *const sources[] = {from.d, from.p, from.h, from.a, from.q, from.g, from.b};
-    scalar *const targets[] = {to.d, to.p, to.h, to.a, to.q, to.g, to.b};
-    for (int i = 0; i < (from.tridiagonal ? 3 : GENERATORS); i++)
-        memcpy(targets[i], sources[i], (size_t)(from.blocks * from.width * from.width) * sizeof(scalar));
-    to.blocks = from.blocks;
-    to.rows = from.rows;
-    to.tridiagonal = from.tridiagonal;
-    return to;
-}
-
+/* The window is never taken for Hermitian, so its shifts may lie inside its spectrum. */
 scalar TYPED(qs_qd_window_shift)(const qd_active *x) {
-    const qd_iterate window = copy_window(&x->matrix, x->window);
+    const int64_t end = x->matrix.blocks;
+    const qd_iterate last = iterate_part(x->matrix, end - TYPED(qs_qd_window_blocks)(&x->matrix), end);
+    const qd_iterate window = iterate_copy(x->window, &last);
     const scalar first = wilkinson_shift(&window);
     scalar total = 0, shift = first;
     for (int i = 0; i < MAX_WINDOW_STEPS; i++) {

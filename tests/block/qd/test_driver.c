@@ -112,6 +112,78 @@ Test(driver, unequal_blocks_orders_and_forms) {
     }
 }
 
+Test(driver, wide_blocks_and_high_orders_take_few_steps) {
+    const qsep_layout layouts[] = {uniform_layout(40, 4, 4, 4), uniform_layout(160, 1, 8, 8),
+                                   uniform_layout(30, 3, 10, 5)};
+    for (int i = 0; i < 3; i++)
+        assert_at_most(check(random_matrix(i % 2, layouts[i], 0), NULL, 1e-9), 2.5);
+    assert_at_most(check(random_band(QSEP_REAL, 150, 6, 6, 0), NULL, 1e-9), 2.5);
+}
+
+/* The share of the eigenvalues that have a value within this distance. */
+static double share_found(int64_t n, const qsep_complex *exact, spectrum result, double distance) {
+    int64_t count = 0;
+    for (int64_t i = 0; i < n; i++) {
+        bool near = false;
+        for (int64_t j = 0; j < result.found && !near; j++)
+            near = fabs(creal(result.values[j] - exact[i])) + fabs(cimag(result.values[j] - exact[i])) <=
+                   distance;
+        count += near;
+    }
+    return (double)count / (double)n;
+}
+
+static double zero_or_one(int64_t i, int64_t j) {
+    return qs_noise((uint64_t)(1000 * i + j)) > 0;
+}
+
+/* Rows that are coupled one way only drift apart, and the eigenvalues 0 and 1 are multiple and defective. */
+Test(driver, sparse_zeros_and_ones) {
+    enum { N = 150 };
+    for (int width = 1; width <= 3; width++) {
+        qsep_matrix *matrix = band_of(N, width, zero_or_one);
+        const spectrum result = run(matrix);
+        cr_assert_eq(result.found, N);
+        assert_at_most(1 - share_found(N, dense_eigenvalues(N, dense_of(matrix)), result, 1e-2), 0);
+        qsep_matrix_free(matrix);
+    }
+}
+
+/* The Jacobian of two species that react and diffuse. */
+static double brusselator(int64_t i, int64_t j) {
+    const double diffusion = i % 2 ? 1 : 2, reaction[2][2] = {{4.45, 4}, {-5.45, -4}};
+    return (i / 2 == j / 2 ? reaction[i % 2][j % 2] : 0) + diffusion * (llabs(i - j) == 2 ? 1
+                                                                        : i == j          ? -2
+                                                                                          : 0);
+}
+
+static qsep_status find_audited_values(void *context) {
+    const qsep_matrix *matrix = context;
+    spectrum result = {.values = scratch(matrix->size, sizeof *result.values)};
+    return qs_qd_audited_eigenvalues(matrix, result.values, &result.found, &result.steps, (qs_progress){0},
+                                     NULL);
+}
+
+/* Each eigenvalue mu of the second difference leaves a 2 x 2 matrix. Their eigenvalues lie on curved arcs. */
+Test(driver, restarts_recover_what_one_run_loses_along_an_arc, .disabled = TOO_LONG_FOR_SANITIZERS) {
+    enum { POINTS = 400, N = 2 * POINTS };
+    qsep_complex exact[N];
+    for (int64_t k = 0; k < POINTS; k++) {
+        const double mu = 2 - 2 * cos(M_PI * (double)(k + 1) / (POINTS + 1)), x = 4.45 - 2 * mu, y = -4 - mu;
+        const qsep_complex root = csqrt((x - y) * (x - y) / 4 - 4 * 5.45);
+        exact[2 * k] = (x + y) / 2 + root;
+        exact[2 * k + 1] = (x + y) / 2 - root;
+    }
+    qsep_matrix *matrix = band_of(N, 2, brusselator);
+    spectrum result = run(matrix);
+    assert_at_most(share_found(N, exact, result, 1e-7), 0.7);
+    assert_ok(qs_qd_audited_eigenvalues(matrix, result.values, &result.found, &result.steps, (qs_progress){0},
+                                        &error));
+    cr_assert_eq(result.found, N);
+    assert_at_most(0.95, share_found(N, exact, result, 1e-7));
+    qsep_matrix_free(matrix);
+}
+
 static double skew(int64_t i, int64_t j) {
     return (double)(j - i);
 }
@@ -234,5 +306,6 @@ Test(driver, cancellation_and_allocation_failures) {
                                     qs_progress_make(cancel_at_half, &fraction, mode), &error));
     cr_assert(found > 0 && found < 60);
     fail_each_allocation(find_values, matrix);
+    fail_each_allocation(find_audited_values, matrix);
     qsep_matrix_free(matrix);
 }
