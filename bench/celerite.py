@@ -1,7 +1,7 @@
 """qsep beside celerite2 and tinygp, from Python, on one thread; and the cost of a call on a small matrix.
 
-Each likelihood starts from the same times, coefficients and data. tinygp is timed after compilation, and
-left out if it is not installed. The rows and the CSV columns are those of qsep_bench.
+Each likelihood and prediction starts from the same times, coefficients and data. tinygp is timed after
+compilation, and left out if it is not installed. The rows and the CSV columns are those of qsep_bench.
 """
 
 import argparse
@@ -62,15 +62,22 @@ def measure(run, calls=1, budget=0.3):
 
 
 # A kernel is a list of (a, b, c, d) for exp(-c tau) (a cos(d tau) + b sin(d tau)), of order 1 where d = 0.
-def by_qsep(kernel, t, noise, y):
-    terms = [qsep.DampedCosine(a, 1 / c, d, b) if d else qsep.Exponential(a, 1 / c) for a, b, c, d in kernel]
-    return qsep.log_likelihood(t, terms, y, noise=noise)
+def qsep_terms(kernel):
+    return [qsep.DampedCosine(a, 1 / c, d, b) if d else qsep.Exponential(a, 1 / c) for a, b, c, d in kernel]
+
+
+def by_qsep(kernel, t, noise, y, gradient=False):
+    return qsep.log_likelihood(t, qsep_terms(kernel), y, noise=noise, gradient=gradient)
+
+
+def celerite2_process(kernel, t, noise):
+    real, oscillating = celerite2.terms.RealTerm, celerite2.terms.ComplexTerm
+    terms = [oscillating(a=a, b=b, c=c, d=d) if d else real(a=a, c=c) for a, b, c, d in kernel]
+    return celerite2.GaussianProcess(sum(terms[1:], terms[0]), t=t, diag=noise)
 
 
 def by_celerite2(kernel, t, noise, y):
-    real, oscillating = celerite2.terms.RealTerm, celerite2.terms.ComplexTerm
-    terms = [oscillating(a=a, b=b, c=c, d=d) if d else real(a=a, c=c) for a, b, c, d in kernel]
-    return celerite2.GaussianProcess(sum(terms[1:], terms[0]), t=t, diag=noise).log_likelihood(y)
+    return celerite2_process(kernel, t, noise).log_likelihood(y)
 
 
 def compiled_tinygp(kernel, *data):
@@ -92,11 +99,16 @@ def compiled_tinygp(kernel, *data):
     return lambda: float(likelihood(*arguments))
 
 
-def likelihood_rows(order, n, with_tinygp):
+def problem(order, n):
     rng = np.random.default_rng(order)
     data = np.sort(rng.uniform(0, n / 10, n)), rng.uniform(0.1, 0.2, n), rng.standard_normal(n)
     draws = rng.uniform(0.5, 2, (max(order // 2, 1), 3)).tolist()
     kernel = [(a, 0.05, c, d) if order > 1 else (a, 0, c, 0) for a, c, d in draws]
+    return kernel, data
+
+
+def likelihood_rows(order, n, with_tinygp):
+    kernel, data = problem(order, n)
     timing, value = measure(lambda: by_qsep(kernel, *data))
     peers = [("celerite2", lambda: by_celerite2(kernel, *data), 2 if n == 10**6 else 0)]
     if with_tinygp:
@@ -105,6 +117,33 @@ def likelihood_rows(order, n, with_tinygp):
         peer_timing, peer_value = measure(run)
         name, error = f"log-likelihood, order {order}, {peer}", abs(value / peer_value - 1)
         yield Row(name, n, timing, error, 1e-10, peer, peer_timing, target)
+
+
+def fitting_rows(order, n):
+    """The gradient and the variance beside qsep's own likelihood, and the mean beside celerite2."""
+    kernel, (t, noise, y) = problem(order, n)
+    new, terms = np.sort(np.random.default_rng(0).uniform(t[0], t[-1], n)), qsep_terms(kernel)
+    alone, _ = measure(lambda: by_qsep(kernel, t, noise, y))
+    timing, (_, g) = measure(lambda: by_qsep(kernel, t, noise, y, gradient=True))
+    process = celerite2_process(kernel, t, noise)
+    error = relative_error(-g.y, process.apply_inverse(y))
+    yield Row(f"value and gradient, order {order}", n, timing, error, 1e-8, "qsep value", alone, 1 / 5)
+
+    timing, mean = measure(lambda: qsep.predict(t, terms, y, new, noise=noise, variance=False))
+    peer_timing, expected = measure(lambda: celerite2_process(kernel, t, noise).predict(y, new))
+    name, error = f"mean at n new times, order {order}", relative_error(mean, expected)
+    fitted, _ = measure(lambda: process.predict(y, new))
+    note = f"{fitted.median / timing.median:.2f} x with celerite2's factorization given"
+    yield Row(name, n, timing, error, 1e-8, "celerite2", peer_timing, 2, note)
+
+    timing, (_, variance) = measure(lambda: qsep.predict(t, terms, y, new, noise=noise))
+    some = slice(None, None, max(n // 3, 1))  # celerite2 takes O(n) for each variance
+    error = relative_error(variance[some], process.predict(y, new[some], return_var=True)[1])
+    yield Row(f"variance at n new times, order {order}", n, timing, error, 1e-8, "qsep value", alone, 1 / 10)
+
+
+def relative_error(found, expected):
+    return np.abs(np.subtract(found, expected)).max() / np.abs(expected).max()
 
 
 def small_rows():
@@ -121,7 +160,7 @@ def small_rows():
         ("slogdet(A)", lambda: qsep.slogdet(A), lambda: np.linalg.slogdet(dense)),
     ):
         (timing, value), (peer_timing, expected) = measure(run, 50, 0.1), measure(peer, 50, 0.1)
-        error = np.abs(np.subtract(value, expected)).max() / np.abs(expected).max()
+        error = relative_error(value, expected)
         note = f"under {CALL_LIMIT * 1e6:.0f} us: {'met' if timing.median < CALL_LIMIT else 'MISSED'}"
         yield Row(f"small call, {name}", 10, timing, error, 1e-14, "NumPy, dense", peer_timing, 0, note)
 
@@ -172,6 +211,7 @@ def main():
     )
     print("columns: case, n, qsep's median time and spread, the difference, the peer's time, speed-up")
     groups = [likelihood_rows(r, n, with_tinygp and n == options.size) for r in (1, 2, 4, 8) for n in sizes]
+    groups += [fitting_rows(r, options.size) for r in (1, 2, 4, 8)]
     rows = []
     for group in [small_rows(), *groups]:
         for row in group:

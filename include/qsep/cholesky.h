@@ -33,7 +33,9 @@ QSEP_API qsep_status qsep_cholesky_quadratic_z(const qsep_factor *factor, int64_
  * a real Gaussian vector x_j is -(forms[j] + logdet + n log 2 pi) / 2.
  *
  * The matrix must be stored as Hermitian. QSEP_NOT_POSITIVE_DEFINITE names the first block with a pivot that
- * is not positive, or so far below its diagonal entry (2^-50) that it has no correct digit. */
+ * is not positive, or so far below its diagonal entry (2^-50) that it has no correct digit.
+ * QSEP_INACCURATE means that the estimated rounding error of log det A, which also bounds the relative error
+ * of a form, is above both 1e-3 and 1e-9 n; the results are written all the same. */
 QSEP_API qsep_status qsep_logdet_quadratic_d(const qsep_matrix *matrix, int64_t columns, const double *x,
                                              int64_t ldx, double *logdet, double *forms, qsep_error *error);
 QSEP_API qsep_status qsep_logdet_quadratic_z(const qsep_matrix *matrix, int64_t columns,

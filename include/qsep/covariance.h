@@ -31,7 +31,8 @@ QSEP_API qsep_status qsep_covariance_from_terms(int64_t n, const double *times, 
                                                 const qsep_term *terms, int64_t noise_count,
                                                 const double *noise, qsep_matrix **matrix, qsep_error *error);
 
-/* What qsep_logdet_quadratic_d gives for that matrix, without forming it: the memory does not depend on n. */
+/* What qsep_logdet_quadratic_d gives for that matrix, without forming it: the memory does not depend on n.
+ * It keeps the digits that the matrix would lose, as the calls of gp.h do. */
 QSEP_API qsep_status qsep_covariance_logdet_quadratic(int64_t n, const double *times, int64_t term_count,
                                                       const qsep_term *terms, int64_t noise_count,
                                                       const double *noise, int64_t columns, const double *x,

@@ -13,7 +13,8 @@ from ._binding import CData, holding, struct
 from ._errors import Error, invalid
 from ._native import ffi, lib
 
-_TERM_SIZE = ffi.sizeof("qsep_gp_term")
+_TERMS, _TERM_SIZE = ffi.typeof("qsep_gp_term[]"), ffi.sizeof("qsep_gp_term")
+_GP, _GP_SIZE = ffi.typeof("qsep_gp *"), ffi.sizeof("qsep_gp")
 
 # The library's limit on the terms of one process. A product of sums is refused before it is written out.
 _MOST_FACTORS = 2**15 // 3
@@ -158,11 +159,13 @@ class StateSpace(Term):
                 object.__setattr__(self, name, arrays.real(name, value, *shapes).copy().T)
 
 
-def _fields(term: Term) -> dict[str, Any]:
+def _fields(term: Term, multiplies: bool) -> dict[str, Any]:
+    common = {"struct_size": _TERM_SIZE, "kind": term._KIND, "multiplies": multiplies}
     if not isinstance(term, StateSpace):
-        return vars(term)
+        return common | vars(term)
     given = {name: arrays.pointer(array.T) for name, array in vars(term).items() if array is not None}
-    return {"model": holding(struct("qsep_state_space_d", states=len(vars(term)["drift"]), **given), given)}
+    model = struct("qsep_state_space_d", states=len(vars(term)["drift"]), **given)
+    return common | {"model": holding(model, given)}
 
 
 class Process:
@@ -174,42 +177,36 @@ class Process:
 
     def __init__(self, times: ArrayLike, terms: Terms, noise: ArrayLike) -> None:
         t = arrays.real("times", times, ("n",))
-        given = arrays.shaped("noise", noise, (), t.shape)
+        given = arrays.numeric("noise", noise)
+        variances = arrays.real("noise", given, (), t.shape)
         self.n, self.noise_shape = len(t), given.shape
         self.summands = _parts(TermSum, terms) if isinstance(terms, Term) else tuple(terms)
         self.leaves: list[Term] = []
-        products = [product for term in self.summands for product in self._expand(term)]
-        self.factors = [leaf for product in products for leaf in product]
-        fields = [{"struct_size": _TERM_SIZE, "kind": x._KIND} | _fields(x) for x in self.leaves]
-        flat = [
-            fields[leaf] | {"multiplies": i > 0} for product in products for i, leaf in enumerate(product)
-        ]
-        variances = arrays.real("noise", given, given.shape)
-        self._pointers = {
-            "terms": ffi.new("qsep_gp_term[]", flat),
-            "times": arrays.pointer(t),
-            "noise": arrays.pointer(variances),
-        }
-        self._models = fields
-        counts = {"term_count": len(flat), "n": self.n, "noise_count": len(variances)}
-        self.struct: CData = struct("qsep_gp", **self._pointers, **counts)
+        self.factors: list[int] = []
+        self._fields: list[dict[str, Any]] = []  # keeps the models alive
+        for term in self.summands:
+            for product in self._expand(term):
+                for leaf in product:
+                    self._fields.append(_fields(self.leaves[leaf], multiplies=leaf != product[0]))
+                self.factors += product
+        self._arrays = ffi.new(_TERMS, self._fields), arrays.pointer(t), arrays.pointer(variances)
+        array, when, how = self._arrays
+        self.struct: CData = ffi.new(_GP, (_GP_SIZE, len(array), array, self.n, when, len(variances), how))
 
     def _expand(self, term: object) -> list[tuple[int, ...]]:
+        if isinstance(term, Term) and hasattr(term, "_KIND"):
+            self.leaves.append(term)
+            return [(len(self.leaves) - 1,)]
         if isinstance(term, TermSum):
             return [product for part in term.terms for product in self._expand(part)]
-        if isinstance(term, TermProduct):
-            products: list[tuple[int, ...]] = [()]
-            for part in map(self._expand, term.terms):
-                if len(products) * len(part) > _MOST_FACTORS:
-                    raise invalid("terms", f"a product of sums has more than {_MOST_FACTORS} terms")
-                products = [left + right for left, right in itertools.product(products, part)]
-            return products
-        if not isinstance(term, Term) or not hasattr(term, "_KIND"):
-            raise TypeError(
-                f"a term is an Exponential, DampedOscillator, StateSpace or the like, not {term!r}"
-            )
-        self.leaves.append(term)
-        return [(len(self.leaves) - 1,)]
+        if not isinstance(term, TermProduct) or not term.terms:
+            raise TypeError(f"a term is an Exponential, a StateSpace or the like, not {term!r}")
+        products: list[tuple[int, ...]] = [()]
+        for part in map(self._expand, term.terms):
+            if len(products) * len(part) > _MOST_FACTORS:
+                raise invalid("terms", f"a product of sums has more than {_MOST_FACTORS} terms")
+            products = [left + right for left, right in itertools.product(products, part)]
+        return products
 
     def nested(self, by_leaf: Iterable[Any]) -> list[Any]:
         """One item for each leaf, in lists that are shaped as the caller's terms are."""

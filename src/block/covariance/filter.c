@@ -158,7 +158,7 @@ static qsep_status run_forward(kalman_filter *filter, qsep_error *error) {
     *job->logdet = qs_determinant_log(determinant, 0);
     if (!isfinite(largest_magnitude(job->columns, job->forms)))
         return qs_fail(error, QSEP_OUT_OF_RANGE, NULL, "the quadratic form overflows");
-    return qs_rounding_verdict(estimate, filter->sum->n, error);
+    return rounding_verdict(estimate, filter->sum->n, error);
 }
 
 qsep_status qs_run_filter(kalman_filter *filter, int64_t spare, qsep_error *error) {

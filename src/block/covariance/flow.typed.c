@@ -62,18 +62,20 @@ qs_flow TYPED(qs_flow_prepare)(view drift, const scalar *diffusion, int least_ex
     return flow;
 }
 
-/* sum = factor * (the sum of x^k term_k), from the smallest term up. */
+/* sum = factor * (the sum of x^k term_k), from the smallest term up. The even and the odd terms are summed
+ * apart, which halves the chain of dependent operations. */
 static void sum_series(view series, double x, double factor, scalar *sum) {
-    for (int64_t i = 0; i < series.rows; i++)
-        sum[i] = 0;
-    for (int k = FLOW_TERMS - 1; k >= 0; k--) {
-        const scalar *term = view_at(series, 0, k);
-#pragma omp simd
-        for (int64_t i = 0; i < series.rows; i++)
-            sum[i] = sum[i] * x + term[i];
+    _Static_assert(FLOW_TERMS % 2 == 0, "the terms come in pairs");
+    const double square = x * x;
+    for (int64_t i = 0; i < series.rows; i++) {
+        scalar even = 0, odd = 0;
+        QS_ALWAYS_UNROLL
+        for (int k = FLOW_TERMS - 2; k >= 0; k -= 2) {
+            even = even * square + series.data[i + k * series.rows];
+            odd = odd * square + series.data[i + (k + 1) * series.rows];
+        }
+        sum[i] = (even + x * odd) * factor;
     }
-    for (int64_t i = 0; i < series.rows; i++)
-        sum[i] *= factor;
 }
 
 static void add_identity(view x) {

@@ -101,8 +101,9 @@ static void fill_piece(const row_source *source, int64_t first, cholesky_rows *r
     rows->count = count;
 }
 
-/* A piece arrives from memory while its neighbour is eliminated. */
-static void prefetch_piece(const term_sum *sum, const double *y, int64_t first) {
+/* A piece arrives from memory while its neighbour is eliminated. It is inlined because GCC drops the
+ * call of a function that only prefetches. */
+QS_INLINE void prefetch_piece(const term_sum *sum, const double *y, int64_t first) {
     for (int64_t k = qs_max(first, 0); k < qs_min(first + TERM_ROWS, sum->n); k += QS_MAX_LANES) {
         __builtin_prefetch(sum->times + k, 0, 2);
         if (sum->noise_count > 1)

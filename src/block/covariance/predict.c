@@ -38,13 +38,13 @@ static void deliver(predictor *p, int64_t first) {
     }
 }
 
-/* The last of `count` sorted times that is not after `time`; the first is not. It takes no branch, since none
- * could be predicted. */
-static int32_t row_before(int64_t count, const double *times, double time) {
-    int64_t k = 0;
-    for (; count > 1; count -= count / 2)
-        k += times[k + count / 2] <= time ? count / 2 : 0;
-    return (int32_t)k;
+/* For each new time, the last of `count` sorted times that is not after it; the first is not. A merge would
+ * take branches that cannot be predicted, so the new times are bisected side by side. */
+static void find_rows(int64_t count, const double *times, const double *new_times, new_batch *batch) {
+    memset(batch->rows, 0, sizeof batch->rows);
+    for (int32_t left = (int32_t)count, half = left / 2; half > 0; left -= half, half = left / 2)
+        for (int64_t j = 0; j < batch->count; j++)
+            batch->rows[j] += half & -(int32_t)(times[batch->rows[j] + half] <= new_times[j]);
 }
 
 /* The new times from the time of row `first` on, or for -1 those before all the rows. */
@@ -60,8 +60,9 @@ static void predict_piece(predictor *p, int64_t first) {
         const double *times = p->job->times + p->left;
         plane before, after;
         batch->count = end - p->left;
+        find_rows(first < 0 ? 1 : p->sweep.rows.count, first > 0 ? sum->times + first : sum->times, times,
+                  batch);
         for (int64_t j = 0; j < batch->count; j++) {
-            batch->rows[j] = first < 0 ? 0 : row_before(p->sweep.rows.count, sum->times + first, times[j]);
             const int64_t k = first + batch->rows[j];
             before[j] = k < 0 ? 0 : times[j] - sum->times[k];
             after[j] = k + 1 < sum->n ? sum->times[k + 1] - times[j] : 0;

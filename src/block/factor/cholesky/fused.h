@@ -33,6 +33,11 @@ typedef struct {
 qsep_status TYPED(qs_fused_begin)(fused_sweep *sweep, fused_request request, int64_t order, int32_t width,
                                   int64_t spare, qsep_error *error);
 
+/* `count` entries from row k of a column, divided by the root of the matrix's scale: the form then has its
+ * true size, up to a factor of 2, and cannot leave the range on the way. They are copied only if need be. */
+const scalar *TYPED(qs_fused_gather)(const fused_sweep *sweep, int64_t column, int64_t k, int64_t count,
+                                     scalar *copy);
+
 /* At most FUSED_ROWS rows, from row k on. It runs with subnormals flushed. */
 qsep_status TYPED(qs_fused_rows)(fused_sweep *sweep, int64_t k, const cholesky_rows *rows, qsep_error *error);
 

@@ -1,9 +1,5 @@
 #include "block/factor/cholesky/fused.h"
 
-#include "core/fpmode.h"
-
-#include <qsep/cholesky.h>
-
 #include <string.h>
 
 /* A pivot this far below its diagonal entry is no more than the rounding error of that entry. */
@@ -38,10 +34,8 @@ qsep_status TYPED(qs_fused_begin)(fused_sweep *sweep, fused_request request, int
     return QSEP_OK;
 }
 
-/* `count` entries from row k of a column, divided by the root of the matrix's scale: the form then has its
- * true size, up to a factor of 2, and cannot leave the range on the way. They are copied only if need be. */
-static const scalar *gather(const fused_sweep *sweep, int64_t column, int64_t k, int64_t count,
-                            scalar *copy) {
+const scalar *TYPED(qs_fused_gather)(const fused_sweep *sweep, int64_t column, int64_t k, int64_t count,
+                                     scalar *copy) {
     const int64_t parts = sweep->parts;
     const int half = half_exponent(sweep->request.exponent);
     const scalar *x =
@@ -59,7 +53,7 @@ static qsep_status eliminate(fused_sweep *sweep, int64_t k, const cholesky_rows 
     for (int64_t j = 0; j < qs_max(columns, 1); j++) {
         cholesky_column column = {.state = sweep->states + 2 * j * rows->order};
         if (columns > 0)
-            column.x = gather(sweep, j, k, rows->count, sweep->gathered);
+            column.x = TYPED(qs_fused_gather)(sweep, j, k, rows->count, sweep->gathered);
         if (j == 0) {
             const int64_t done =
                 QS_DISPATCH(TYPED(qs_cholesky_rows))(rows, &sweep->state, columns > 0 ? &column : NULL);
@@ -103,7 +97,8 @@ const scalar *TYPED(qs_fused_repeat)(fused_sweep *sweep, const scalar *checkpoin
     const int64_t carried = cholesky_rows_carried(rows->order, rows->width);
     memcpy(sweep->state.work, checkpoint, (size_t)carried * sizeof *checkpoint);
     memcpy(sweep->states, checkpoint + carried, (size_t)rows->order * sizeof *checkpoint);
-    cholesky_column column = {gather(sweep, 0, k, rows->count, sweep->gathered), sweep->states, 0};
+    cholesky_column column = {TYPED(qs_fused_gather)(sweep, 0, k, rows->count, sweep->gathered),
+                              sweep->states, 0};
     cholesky_state state = sweep->state;
     state.probe = NULL;
     state.history = history;
@@ -130,89 +125,4 @@ qsep_status TYPED(qs_fused_deliver)(const fused_sweep *sweep, qsep_error *error)
     }
     *request->logdet = qs_determinant_log(sweep->determinant, request->n * request->exponent);
     return QSEP_OK;
-}
-
-static qsep_status sweep_rows(fused_sweep *sweep, const qsep_matrix *matrix, qsep_error *error) {
-    for (int64_t k = 0; k < matrix->size;) {
-        const cholesky_rows rows = TYPED(qs_cholesky_rows_at)(matrix, k, FUSED_ROWS, sweep->spare);
-        QS_TRY(TYPED(qs_fused_rows)(sweep, k, &rows, error));
-        k += rows.count;
-    }
-    return QSEP_OK;
-}
-
-static int64_t blocks_workspace(const qsep_matrix *matrix) {
-    return cholesky_block_workspace(matrix) + 2 * qs_widest(matrix) * (qs_widest(matrix) + 1);
-}
-
-/* Substitutes in one column, whose entries in this block are z, and returns their part of the form. `factors`
- * has d~ and q~. */
-static double substitute_block(const qs_block *factors, view z, scalar *state, scalar *spare) {
-    const view s = view_of(state, factors->p.columns, 1), next = view_of(spare, factors->q.rows, 1);
-    view_subtract_product(z, factors->p, s);
-    view_product(next, factors->a, s);
-    view_add_product(next, factors->q, z);
-    view_copy(view_of(state, next.rows, 1), next);
-    TYPED(qs_pivot_root)(factors->d, QSEP_NO_TRANSPOSE, true, 1, z);
-    double form = 0;
-    for (int64_t i = 0; i < z.rows; i++)
-        form += squared_modulus(z.data[i]);
-    return form;
-}
-
-/* Here the probe is disturbed at every block, and its x stands for the rounding errors of d. */
-static qsep_status sweep_blocks(fused_sweep *sweep, const qsep_matrix *matrix, qsep_error *error) {
-    const int64_t wide = qs_widest(matrix);
-    scalar *pivots = sweep->spare + cholesky_block_workspace(matrix), *multipliers = pivots + wide * wide;
-    scalar *residual = multipliers + wide * wide, *moved = residual + wide;
-    scalar *probe = sweep->rounding.probe.state;
-    for (int64_t k = 0; k < matrix->layout.blocks; k++) {
-        const qs_block x = block_at(matrix, k);
-        const int64_t order = x.q.rows;
-        const qs_block factors = {
-            .d = view_of(pivots, x.m, x.m), .p = x.p, .a = x.a, .q = view_of(multipliers, order, x.m)};
-        if (!TYPED(qs_cholesky_block)(&x, NO_DIGITS, factors.d, factors.q, sweep->spare))
-            return qs_fail_indefinite(k, error);
-        TYPED(qs_determinant_times)(&sweep->determinant, x.m, pivots, x.m + 1);
-        const view z = view_of(residual, x.m, 1);
-        for (int64_t j = 0; j < sweep->parts * sweep->request.columns; j++) {
-            view_copy(z, view_of(gather(sweep, j, x.start, x.m, moved), x.m, 1));
-            sweep->request.forms[j / sweep->parts] +=
-                substitute_block(&factors, z, sweep->states + j * matrix->layout.lower_order, moved);
-        }
-        view_zero(z);
-        rounding_disturb(&sweep->rounding, view_strided(x.d.data, 1, x.m, x.m + 1), 1, residual);
-        sweep->rounding.probed += substitute_block(&factors, z, probe, moved);
-        rounding_disturb(&sweep->rounding, view_strided(sweep->spare, 1, order, order + 1), 1, probe);
-    }
-    return QSEP_OK;
-}
-
-QS_DECLARE_BOTH(qsep_status, qs_fused_matrix,
-                (const qsep_matrix *matrix, fused_request request, qsep_error *error));
-
-qsep_status TYPED(qs_fused_matrix)(const qsep_matrix *matrix, fused_request request, qsep_error *error) {
-    const bool by_rows = cholesky_takes_rows(matrix);
-    fused_sweep sweep;
-    QS_TRY(TYPED(qs_fused_begin)(&sweep, request, matrix->layout.lower_order, matrix->generators[GEN_A].width,
-                                 by_rows ? cholesky_zeros_length(matrix) : blocks_workspace(matrix), error));
-    const qs_fpmode mode = qs_fpmode_flush();
-    qsep_status status =
-        request.n == 0 ? QSEP_OK : (by_rows ? sweep_rows : sweep_blocks)(&sweep, matrix, error);
-    if (status == QSEP_OK)
-        status = TYPED(qs_fused_deliver)(&sweep, error);
-    if (status == QSEP_OK)
-        status = qs_rounding_verdict(rounding_error(&sweep.rounding), request.n, error);
-    fused_release(&sweep);
-    qs_fpmode_set(mode);
-    return status;
-}
-
-qsep_status TYPED(qsep_logdet_quadratic)(const qsep_matrix *matrix, int64_t columns, const scalar *x,
-                                         int64_t ldx, double *logdet, double *forms, qsep_error *error) {
-    QS_TRY(qs_check_matrix(matrix, SCALAR_TYPE, error));
-    QS_TRY(cholesky_check_hermitian(matrix, error));
-    const fused_request request = {SCALAR_TYPE,      matrix->size, columns, x,  ldx,
-                                   matrix->exponent, logdet,       forms,   "x"};
-    return QS_BY_TYPE(matrix->type, qs_fused_matrix)(qs_working(matrix), request, error);
 }

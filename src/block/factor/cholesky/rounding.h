@@ -40,7 +40,19 @@ static inline double rounding_error(const rounding_estimate *estimate) {
     return QS_ROUNDOFF * (estimate->cancelled + estimate->probed);
 }
 
-/* QSEP_INACCURATE if a log-determinant of n rows with this error would mislead. */
-qsep_status qs_rounding_verdict(double estimate, int64_t n, qsep_error *error);
+/* The error that would mislead. Likelihoods are compared by differences of the order of 1, so it is absolute,
+ * until there are so many rows that nine digits of each would exceed it. */
+static inline double rounding_limit(int64_t n) {
+    return qs_larger(1e-3, 1e-9 * (double)n);
+}
+
+static inline qsep_status rounding_verdict(double estimate, int64_t n, qsep_error *error) {
+    if (estimate <= rounding_limit(n))
+        return QSEP_OK;
+    return qs_fail(error, QSEP_INACCURATE, NULL,
+                   "rounding errors may change the log-determinant by %.1g: the variances are too far above "
+                   "what the earlier rows leave unexplained",
+                   estimate);
+}
 
 #endif

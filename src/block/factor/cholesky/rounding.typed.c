@@ -30,19 +30,3 @@ void TYPED(qs_rounding_rows)(rounding_estimate *estimate, int64_t k, const chole
     estimate->represented = estimate->cancelled;
     estimate->alive = true;
 }
-
-#if !QS_COMPLEX
-/* Likelihoods are compared by differences of the order of 1, so the limit is absolute, until there are so
- * many rows that nine digits of each would exceed it. */
-#define LARGEST_ERROR 1e-3
-#define LARGEST_ROW_ERROR 1e-9
-
-qsep_status qs_rounding_verdict(double estimate, int64_t n, qsep_error *error) {
-    if (estimate <= qs_larger(LARGEST_ERROR, LARGEST_ROW_ERROR * (double)n))
-        return QSEP_OK;
-    return qs_fail(error, QSEP_INACCURATE, NULL,
-                   "rounding errors may change the log-determinant by %.1g: the variances are too far above "
-                   "what the earlier rows leave unexplained",
-                   estimate);
-}
-#endif

@@ -2,6 +2,15 @@
 #include "block/factor/cholesky/rows.h"
 #include "block/matrix/row.h"
 
+/* Whether every p is e_0^T, as for a single term. At low orders its products would be a third of the chain.
+ */
+static bool observes_first_state(const cholesky_rows *rows) {
+    for (int64_t i = 0; i < rows->order; i++)
+        if (rows->p[i] != (i == 0))
+            return false;
+    return rows->p_step == 0;
+}
+
 /* Diagonal transitions in O(r^2) a row, or dense ones in O(r^3). The chain of dependent operations runs
  * through the division, and everything but the last product of each entry of f is ready before that ends. */
 QS_INLINE int64_t fixed_rows(const int64_t r, const bool diagonal, cholesky_rows rows, cholesky_state out,
@@ -18,6 +27,8 @@ QS_INLINE int64_t fixed_rows(const int64_t r, const bool diagonal, cholesky_rows
         small_copy(r, s, column->state);
     if (out.probe)
         small_copy(r, e, out.probe->state);
+    const bool picks_first = !QS_COMPLEX && r <= 3 && observes_first_state(&rows);
+    const int64_t columns = r > 1 ? r : 0; /* that take the general update of f */
     double form = 0, probed = 0;
     for (int64_t k = 0; k < rows.count; k++) {
         const scalar *p = rows.p + k * rows.p_step, *q = rows.q + k * rows.q_step,
@@ -28,8 +39,14 @@ QS_INLINE int64_t fixed_rows(const int64_t r, const bool diagonal, cholesky_rows
                 small_copy(r, out.history + (k * (r + 1) + j) * r, f + j * r);
             small_copy(r, out.history + (k * (r + 1) + r) * r, s);
         }
-        small_gemv(r, r, u, PRODUCT_SET, f, small_conjugates(r, p, copy));
-        const double d = real_part(rows.d[k * rows.d_step]), pivot = d - real_part(small_dot(r, p, u));
+        double explained = real_part(f[0]);
+        if (picks_first) {
+            small_copy(r, u, f);
+        } else {
+            small_gemv(r, r, u, PRODUCT_SET, f, small_conjugates(r, p, copy));
+            explained = real_part(small_dot(r, p, u));
+        }
+        const double d = real_part(rows.d[k * rows.d_step]), pivot = d - explained;
         if (!good_pivot(pivot, d, out.cutoff))
             return k;
         chain_transition(shape, a, u, moved);
@@ -43,8 +60,10 @@ QS_INLINE int64_t fixed_rows(const int64_t r, const bool diagonal, cholesky_rows
             small_gemm(r, r, r, af, r, PRODUCT_SET, a, r, f, 1, r);
             small_gemm(r, r, r, f, r, PRODUCT_SET, af, r, small_conjugates(r * r, a, copy), r, 1);
         }
+        if (r == 1)
+            f[0] = times(multiplier[0], conjugate(v[0])) + squared_modulus(a[0]) * f[0];
         QS_UNROLL
-        for (int64_t j = 0; j < r; j++) {
+        for (int64_t j = 0; j < columns; j++) {
             /* The compiler fuses the product that comes first into the sum. */
             small_scale(r, u, multiplier, conjugate(v[j]));
             if (diagonal) {
