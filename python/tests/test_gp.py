@@ -177,6 +177,17 @@ def test_samples_have_the_posterior_moments(rng):
     assert np.array_equal(first, second)
 
 
+def test_samples_of_a_model_whose_stationary_covariance_is_inexact(rng):
+    F, W = np.eye(4, k=1), np.diag([0, 0, 0, 1])
+    F[3] = [-1, -4, -6, -4]
+    P = scipy.linalg.solve_continuous_lyapunov(F, -W) + 1e-15 * normal(rng, (4, 4))
+    t, new = np.sort(rng.uniform(0, 10, 200)), np.linspace(4, 5, 50)
+    inexact = StateSpace(drift=F, covariance=P, observation=[1, 0, 0, 0])
+    samples = qsep.sample_posterior(t, inexact, np.sin(t), new, noise=0.01, size=2000, rng=rng)
+    _, variance = qsep.predict(t, dataclasses.replace(inexact, diffusion=W), np.sin(t), new, noise=0.01)
+    assert_close(samples.var(axis=0), variance, 0.1)
+
+
 def test_columns_and_shapes(rng):
     t, y, terms = rng.uniform(0, 5, 6), normal(rng, (6, 2)), [Matern32(1, 2), trend(1)]
     values, g = qsep.log_likelihood(t, terms, y, noise=np.ones(6), gradient=True)

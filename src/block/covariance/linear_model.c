@@ -1,6 +1,9 @@
 #define QS_COMPLEX 0
 #include "block/covariance/linear_model.h"
 
+/* The relative error of a stationary covariance that was computed, for a moderate condition number. */
+#define SOLVER_ERROR 0x1p-40
+
 /* A term with the rate and the variance 1. W is zero but for its last entry. */
 typedef struct {
     double drift[9], covariance[9], diffusion;
@@ -70,6 +73,29 @@ static void stationary_diffusion(const linear_model *model) {
         }
 }
 
+/* Whether no diagonal entry is negative, and no other far above the geometric mean of its two. */
+static bool looks_semidefinite(view w) {
+    for (int64_t j = 0; j < w.rows; j++)
+        for (int64_t i = j; i < w.rows; i++)
+            if (!(fabs(*view_at(w, i, j)) <= 2 * sqrt(*view_at(w, i, i)) * sqrt(*view_at(w, j, j))))
+                return false;
+    return true;
+}
+
+/* A P from a Lyapunov solver leaves errors where W should be zero, and they make it indefinite. */
+static void drop_solver_errors(const linear_model *model) {
+    const view f = model->drift, p = model->covariance;
+    for (int64_t j = 0; j < f.rows; j++)
+        for (int64_t i = j; i < f.rows; i++) {
+            double size = 0;
+            for (int64_t l = 0; l < f.rows; l++)
+                size += sqrt(*view_at(p, l, l)) * (fabs(*view_at(f, i, l)) * sqrt(*view_at(p, j, j)) +
+                                                   fabs(*view_at(f, j, l)) * sqrt(*view_at(p, i, i)));
+            if (fabs(*view_at(model->diffusion, i, j)) < SOLVER_ERROR * size && isfinite(size))
+                *view_at(model->diffusion, i, j) = 0;
+        }
+}
+
 static void given_model(const qsep_state_space_d *given, double unit, const linear_model *model) {
     const int64_t r = given->states;
     view_copy(model->observation, view_of(given->observation, r, 1));
@@ -81,6 +107,8 @@ static void given_model(const qsep_state_space_d *given, double unit, const line
     }
     if (!given->diffusion)
         stationary_diffusion(model);
+    if (!given->diffusion && !looks_semidefinite(model->diffusion))
+        drop_solver_errors(model);
     view_mirror_lower(model->diffusion);
 }
 

@@ -7,6 +7,9 @@
 #define QS_COMPLEX 0
 #include "block/covariance/filter.h"
 
+/* The most that the negative variances, which a sample leaves out, may add up to. */
+#define LARGEST_OMISSION 1e-3
+
 typedef struct {
     kalman_filter filter;
     const posterior_job *job;
@@ -14,12 +17,30 @@ typedef struct {
     ldl covariance;
     view columns;
     double *weights;
+    double omitted;
 } smoother;
 
-/* A weight is negative only by rounding. */
-static void draw(smoother *s, int64_t j) {
+/* The negative part of V, as shares of the filtered variances of the states. A stationary covariance from a
+ * solver leaves a harmless one. */
+static double negative_share(const smoother *s, const filter_row *row) {
+    double share = 0;
+    view_product(s->columns, row->l, s->covariance.l);
+    for (int64_t i = 0; i < s->u.rows; i++) {
+        double negative = 0, filtered = 0;
+        for (int64_t j = 0; j < s->u.rows; j++) {
+            negative += qs_larger(0, -s->covariance.d[j]) * squared_modulus(*view_at(s->columns, i, j));
+            filtered += fabs(row->weights[j]) * squared_modulus(*view_at(row->l, i, j));
+        }
+        share += negative > 0 ? negative / filtered : 0;
+    }
+    return share;
+}
+
+static void draw(smoother *s, int64_t j, const filter_row *row) {
     const posterior_job *job = s->job;
     const int64_t r = s->u.rows;
+    if (s->filter.dynamics.indefinite)
+        s->omitted += negative_share(s, row);
     for (int64_t sample = 0; sample < job->count; sample++)
         for (int64_t i = 0; i < r; i++)
             *view_at(s->next, i, sample) =
@@ -67,7 +88,7 @@ static bool visit(void *context, int64_t k, const filter_row *before, const filt
             s->covariance.d[j] = row->weights[j];
     }
     if (source < 0 && s->job->white)
-        draw(s, ~source);
+        draw(s, ~source, row);
     if (source < 0)
         deliver(s, ~source, row);
     step_back(row, s->u, s->next);
@@ -90,9 +111,6 @@ static qsep_status smooth(smoother *s, qsep_error *error) {
     const int64_t r = s->filter.sum->order, ld = ldl_padded(r), count = s->job->count;
     QS_TRY(qs_run_filter(&s->filter, qs_size_add(ldl_length(r, r) + (ld + 2) * r, qs_size_mul(2 * r, count)),
                          error));
-    if (s->job->white && s->filter.dynamics.indefinite)
-        return qs_fail(error, QSEP_NOT_POSITIVE_DEFINITE, "terms",
-                       "samples need each term, and the noise, to be a covariance by itself");
     double *room = s->filter.spare;
     s->covariance = ldl_at(view_take(&room, ldl_length(r, r), 1).data, r, r);
     s->columns = view_part(view_take(&room, ld, r), 0, 0, r, r);
@@ -102,6 +120,9 @@ static qsep_status smooth(smoother *s, qsep_error *error) {
     s->next = view_take(&room, r, count);
     if (s->job->m > 0)
         qs_reverse_filter(&s->filter, visit, s);
+    if (!(s->omitted <= LARGEST_OMISSION))
+        return qs_fail(error, QSEP_NOT_POSITIVE_DEFINITE, "terms",
+                       "samples need each term, and the noise, to be a covariance by itself");
     return QSEP_OK;
 }
 

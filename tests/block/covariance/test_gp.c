@@ -253,8 +253,9 @@ Test(gp, terms_that_are_no_covariances_by_themselves) {
         list.terms[1].sine = trial ? 0.3 : 0;
         check(list, 9, 3, false);
         const qsep_gp gp = {sizeof gp, 2, list.terms, 2, (double[]){0, 1}, 1, (double[]){1}};
-        double sample;
-        assert_status(QSEP_NOT_POSITIVE_DEFINITE, qsep_gp_sample(&gp, (double[]){1, 2}, 1, (double[]){2}, 1,
-                                                                 (double[]){1, 1, 1}, &sample, 1, &error));
+        const double new_times[] = {2, 2.01, 2.02}, white[9] = {0};
+        double samples[3];
+        assert_status(QSEP_NOT_POSITIVE_DEFINITE,
+                      qsep_gp_sample(&gp, (double[]){1, 2}, 3, new_times, 1, white, samples, 3, &error));
     }
 }
