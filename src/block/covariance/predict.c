@@ -38,15 +38,6 @@ static void deliver(predictor *p, int64_t first) {
     }
 }
 
-/* For each new time, the last of `count` sorted times that is not after it; the first is not. A merge would
- * take branches that cannot be predicted, so the new times are bisected side by side. */
-static void find_rows(int64_t count, const double *times, const double *new_times, new_batch *batch) {
-    memset(batch->rows, 0, sizeof batch->rows);
-    for (int32_t left = (int32_t)count, half = left / 2; half > 0; left -= half, half = left / 2)
-        for (int64_t j = 0; j < batch->count; j++)
-            batch->rows[j] += half & -(int32_t)(times[batch->rows[j] + half] <= new_times[j]);
-}
-
 /* The new times from the time of row `first` on, or for -1 those before all the rows. */
 static void predict_piece(predictor *p, int64_t first) {
     const row_source *source = &p->sweep.source;
@@ -55,23 +46,13 @@ static void predict_piece(predictor *p, int64_t first) {
     const double earliest = first < 0 ? -INFINITY : sum->times[first];
     while (p->left > 0 && p->job->times[p->left - 1] >= earliest) {
         const int64_t end = p->left;
-        while (p->left > qs_max(end - TERM_ROWS, 0) && p->job->times[p->left - 1] >= earliest)
-            p->left--;
-        const double *times = p->job->times + p->left;
-        plane before, after;
+        for (int64_t step = TERM_ROWS; step > 0 && end - p->left < TERM_ROWS; step /= 2)
+            p->left -= p->left >= step && p->job->times[p->left - step] >= earliest ? step : 0;
         batch->count = end - p->left;
-        find_rows(first < 0 ? 1 : p->sweep.rows.count, first > 0 ? sum->times + first : sum->times, times,
-                  batch);
-        for (int64_t j = 0; j < batch->count; j++) {
-            const int64_t k = first + batch->rows[j];
-            before[j] = k < 0 ? 0 : times[j] - sum->times[k];
-            after[j] = k + 1 < sum->n ? sum->times[k + 1] - times[j] : 0;
-        }
-        for (int64_t j = batch->count; j % QS_MAX_LANES; j++)
-            before[j] = after[j] = 0;
-        QS_DISPATCH(qs_transitions)(sum, batch->count, before, p->planes);
+        QS_DISPATCH(qs_locate_batch)(sum, first, p->job->times + p->left, batch);
+        QS_DISPATCH(qs_transitions)(sum, batch->count, batch->before, p->planes);
         QS_DISPATCH(qs_apply_transitions)(sum, p->planes, batch->count, true, source->p, batch->c);
-        QS_DISPATCH(qs_transitions)(sum, batch->count, after, p->planes);
+        QS_DISPATCH(qs_transitions)(sum, batch->count, batch->after, p->planes);
         QS_DISPATCH(qs_apply_transitions)(sum, p->planes, batch->count, false, source->weights, batch->b);
         const qs_fpmode exact = qs_fpmode_flush();
         QS_DISPATCH(qs_predict_batch)(&p->sweep, batch);

@@ -14,13 +14,19 @@
 /* Up to TERM_ROWS new times within the piece that was reversed last. */
 typedef struct {
     int64_t count;
-    int32_t rows[TERM_ROWS]; /* the k of each, within the piece */
+    int64_t rows[TERM_ROWS]; /* the k of each, within the piece */
+    plane before, after;     /* the left and the right gap; zero where there is no row */
     plane *c, *b;
     const double *later;
     bool covariances;
     double *work;                 /* three vectors */
     plane mean, variance, spread; /* the last is |e|^2 */
 } new_batch;
+
+/* Sets the rows and the gaps of sorted new times within the piece from row `first`, or for -1 before all
+ * rows. */
+QS_DECLARE_KERNEL(void, qs_locate_batch,
+                  (const term_sum *sum, int64_t first, const double *times, new_batch *batch));
 
 QS_DECLARE_KERNEL(void, qs_predict_batch, (const piece_sweep *sweep, new_batch *batch));
 

@@ -4,6 +4,33 @@
 #include "block/covariance/predict.h"
 #include "block/matrix/row.h"
 
+#include <string.h>
+
+/* A merge of one time at a time would take branches that cannot be predicted, so each row is held against a
+ * register of new times. */
+void QS_KERNEL(qs_locate_batch)(const term_sum *sum, int64_t first, const double *times, new_batch *batch) {
+    const int64_t count = batch->count, n = sum->n;
+    const double *rows = sum->times;
+    plane padded;
+    small_copy(count, padded, times);
+    for (int64_t j = count; j % QS_LANES; j++)
+        padded[j] = times[count - 1];
+    for (int64_t j = 0, k = first; j < count; j += QS_LANES) {
+        const lanes time = lanes_load(padded + j);
+        lanes left = k < 0 ? time : lanes_all(rows[k]), right = k + 1 < n ? lanes_all(rows[k + 1]) : time;
+        lane_mask row = (lane_mask){0} + (k - first);
+        for (; k + 1 < n && rows[k + 1] <= padded[j + QS_LANES - 1]; k++) {
+            const lane_mask passed = (lane_mask)(rows[k + 1] <= time);
+            left = lanes_select(passed, lanes_all(rows[k + 1]), left);
+            right = lanes_select(passed, k + 2 < n ? lanes_all(rows[k + 2]) : time, right);
+            row -= passed;
+        }
+        lanes_store(batch->before + j, time - left);
+        lanes_store(batch->after + j, right - time);
+        memcpy(batch->rows + j, &row, sizeof row);
+    }
+}
+
 static void means(int64_t r, new_batch *batch) {
     const int64_t step = later_length(r, batch->covariances);
     for (int64_t j = 0; j < batch->count; j++) {

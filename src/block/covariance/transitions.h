@@ -8,7 +8,8 @@
  * the Kronecker products of the T and of the w. So p = e_0^T in each product, a_k = T(t_{k+1} - t_k), q_k =
  * a_k w.
  *
- * The kernels take up to TERM_ROWS gaps, which run on with zeros to a multiple of QS_MAX_LANES. */
+ * The kernels take up to TERM_ROWS gaps, which run on with valid ones to a whole register (zeros for the
+ * chain rule). */
 #ifndef QS_BLOCK_COVARIANCE_TRANSITIONS_H
 #define QS_BLOCK_COVARIANCE_TRANSITIONS_H
 
