@@ -21,6 +21,9 @@ _SELECTIONS: dict[Select, str] = {
 }
 _DRIVERS = ("auto", "stemr", "sterf", "stebz", "stev", "stevd")
 
+# Up to so many rows for each diagonal, all the values cost less than counts at the two ends of a range.
+_ROWS_PER_DIAGONAL = 32
+
 
 def eig_banded(
     a_band: ArrayLike,
@@ -54,8 +57,9 @@ def eig_banded(
 
     def solve(index: tuple[int, ...]) -> tuple[Array, ...]:
         one = band[index]
-        A = Matrix.from_hermitian_banded(one if one.size else one.reshape(1, 0), lower=lower)
-        return _solve(A, eigvals_only, select if one.size else "a", select_range, single)
+        one, selection = (one, _selection(select)) if one.size else (one.reshape(1, 0), "a")
+        results = _solve(one, lower, eigvals_only, selection, select_range)
+        return tuple(map(_in_single_precision, results)) if single else results
 
     return _over_batch(batch_shape("a_band", band.shape[:-2]), solve)
 
@@ -154,19 +158,15 @@ def _selection(select: Select) -> str:
     return name
 
 
-def _indices(A: Matrix, select: Select, select_range: ArrayLike | None) -> tuple[int, int]:
-    n, selection = A._size, _selection(select)
-    if selection == "a":
-        return 0, n
+def _ends(select_range: ArrayLike | None) -> Array:
     ends = np.asarray(select_range)
     if ends.shape != (2,) or not ends[0] <= ends[1]:
         raise invalid("select_range", f"select_range is {select_range!r}; expected two numbers in order")
-    if selection == "v":
-        # A count leaves out its upper end, so that of -A leaves out the lower.
-        negated = -A
-        return n - count_eigvalsh(negated, upper=-float(ends[0])), n - count_eigvalsh(
-            negated, upper=-float(ends[1])
-        )
+    return ends
+
+
+def _indices(n: int, select_range: ArrayLike | None) -> tuple[int, int]:
+    ends = _ends(select_range)
     if ends.dtype.kind not in "iu":
         raise invalid(
             "select_range", f'with select="i", select_range must contain integers, not {ends.dtype}'
@@ -177,13 +177,28 @@ def _indices(A: Matrix, select: Select, select_range: ArrayLike | None) -> tuple
 
 
 def _solve(
-    A: Matrix, values_only: bool, select: Select, select_range: ArrayLike | None, single: bool
+    band: Array, lower: bool, values_only: bool, selection: str, select_range: ArrayLike | None
 ) -> tuple[Array, ...]:
-    indices = _indices(A, select, select_range)
-    results = (eigvalsh(A, indices=indices),) if values_only else eigh(A, indices=indices)
-    if not single:
-        return results
-    return tuple(x.astype(np.complex64 if x.dtype.kind == "c" else np.float32) for x in results)
+    A = Matrix.from_hermitian_banded(band, lower=lower)
+    diagonals, n = band.shape
+    if selection == "a":
+        start, stop = 0, n
+    elif selection == "i":
+        start, stop = _indices(n, select_range)
+    elif n <= _ROWS_PER_DIAGONAL * diagonals:
+        values = eigvalsh(A)
+        start, stop = values.searchsorted(_ends(select_range), "right").tolist()
+        if values_only:
+            return (values[start:stop],)
+    else:
+        # A count leaves out its upper end, so that of -A leaves out the lower.
+        negated = -A
+        start, stop = (n - count_eigvalsh(negated, upper=-float(end)) for end in _ends(select_range))
+    return (eigvalsh(A, indices=(start, stop)),) if values_only else eigh(A, indices=(start, stop))
+
+
+def _in_single_precision(x: Array) -> Array:
+    return x.astype(np.complex64 if x.dtype.kind == "c" else np.float32)
 
 
 def _over_batch(batch: tuple[int, ...], solve: Callable[[tuple[int, ...]], tuple[Array, ...]]) -> Any:

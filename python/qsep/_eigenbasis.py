@@ -1,6 +1,6 @@
 """The eigenvectors of a Hermitian matrix in factored form."""
 
-from typing import Self
+from typing import Any, Self, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -40,9 +40,14 @@ class Eigenbasis(Operator):
         """The adjoint, which is the inverse."""
         return type(self)(self._handle, self._numbering, not self._adjoint)
 
-    def column(self, index: ArrayLike) -> Array:
-        """One column, or one for each of a list of indices. Those of Q are the eigenvectors."""
-        places = np.asarray(index)
+    def column(self, index: ArrayLike | slice) -> Array:
+        """What `[:, index]` gives of an array, for an integer, a list, a slice or a mask.
+
+        The columns of Q are the eigenvectors.
+        """
+        places = np.asarray(np.arange(self._size)[cast("Any", index),])
+        if places.ndim > 1:
+            raise IndexError(f"index has shape {places.shape}; expected at most one axis")
         units = np.zeros((self._size, places.size))
         units[places.ravel(), np.arange(places.size)] = 1
         return self.matvec(units if places.ndim else units[:, 0])

@@ -40,6 +40,16 @@ def test_factored_vectors_in_the_numbering_of_a_sparse_matrix(rng, dtype):
         qsep.eigh(S, factored=True, indices=(0, 1))
 
 
+def test_columns_are_chosen_as_in_an_array(rng):
+    values, Q = qsep.eigh(hermitian(rng, 9, float)[0], factored=True)
+    array = Q @ np.eye(9)
+    for index in -2, [], (4, 1), range(3), slice(1, None, 3), values > values[5]:
+        np.testing.assert_allclose(Q.column(index), array[:, index], atol=1e-15, strict=True)
+    for index in 9, 1.5, [[0, 1]]:
+        with pytest.raises(IndexError):
+            Q.column(index)
+
+
 def test_an_empty_matrix():
     A = qsep.Matrix(d=np.zeros(0), hermitian=True)
     values, Q = qsep.eigh(A, factored=True)
@@ -72,8 +82,13 @@ def test_batches_broadcast(rng):
     assert_close(qsep.eigvalsh_tridiagonal(d, e, "i", (0, 1)), expected[0][..., :2])
 
 
-def test_a_range_of_values_holds_its_upper_end():
-    assert_close(qsep.eigvalsh_tridiagonal([1, 2, 3], [0, 0], "v", (1, 3)), [2, 3])
+@pytest.mark.parametrize("n", [3, 200])
+def test_a_range_of_values_holds_its_upper_end(n):
+    d, e = np.arange(1, n + 1), np.zeros(n - 1)
+    assert_close(qsep.eigvalsh_tridiagonal(d, e, "v", (1, 3)), [2, 3])
+    values, vectors = qsep.eigh_tridiagonal(d, e, False, "v", (1, 3))
+    assert_close(values, [2, 3])
+    assert_close(vectors, np.eye(n)[:, 1:3])
 
 
 @pytest.mark.parametrize(
