@@ -15,9 +15,6 @@
 /* Over the norm, a singular value up to this is dropped. */
 static const double rank_tolerance = 2 * QS_ROUNDOFF;
 
-/* In a balanced matrix, a state that transitions have shrunk this far adds little to the rounding errors. */
-static const double faded = 0x1p-10;
-
 /* For each column, the scalars with which xGESVJ, xGEQR2 and xORGQR have more than their documented least. */
 enum { LAPACK_ROOM = 8 };
 
@@ -50,13 +47,13 @@ qsep_status TYPED(qs_find_basis)(const qs_division *d, int64_t node, qs_divide_w
     qs_node *x = &d->tree->nodes[node];
     const view t = qs_node_transition(d, node);
     const int64_t columns = t.columns + t.rows;
+    TYPED(qs_find_transition)(d, node, worker->work);
     view both;
     if (x->end == x->first + 1) {
         const qs_block leaf = block_at(d->tree->leaves, x->first);
         both = view_part(d->bases, x->start, 0, x->rows, columns);
         view_copy(view_part(both, 0, 0, x->rows, t.columns), leaf.p);
         view_copy(view_part(both, 0, t.columns, x->rows, t.rows), leaf.g);
-        view_copy(t, leaf.a);
     } else {
         const view first = qs_node_transition(d, 2 * node), second = qs_node_transition(d, 2 * node + 1);
         both = qs_node_matrix(d, node, QS_AT_N, qs_node_nesting(d, node).rows, columns);
@@ -66,7 +63,6 @@ qsep_status TYPED(qs_find_basis)(const qs_division *d, int64_t node, qs_divide_w
         view_product(qs_half_rows(d, node, 1, o), qs_node_end(d, 2 * node + 1, 0), first);
         view_product(qs_half_rows(d, node, 0, r), qs_node_end(d, 2 * node, 1), view_adjoint(second));
         view_copy(qs_half_rows(d, node, 1, r), qs_node_end(d, 2 * node + 1, 1));
-        view_product(t, second, first);
     }
     x->width = qs_min(both.rows, columns);
     orthonormalise(both, qs_node_matrix(d, node, QS_AT_F, x->width, columns), worker->work);
@@ -118,7 +114,7 @@ static int64_t rows_reached(const qs_division *d, int64_t node, int side) {
     int64_t reached = 2 * node + side;
     while (reached < d->tree->leaves->layout.blocks) {
         const view t = qs_node_transition(d, 2 * reached + 1 - side);
-        if (largest_magnitude(t.rows * t.columns, t.data) > faded)
+        if (largest_magnitude(t.rows * t.columns, t.data) > QS_FADED)
             break;
         reached = 2 * reached + 1 - side;
     }

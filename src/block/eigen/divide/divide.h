@@ -33,6 +33,7 @@ typedef struct {
 typedef struct {
     double bound;                 /* on the error of every value, from the perturbations that were made */
     double trace, sum_of_squares; /* of the entries of the matrix, for a check */
+    double squares_error;         /* what rounding may have added to that sum beyond a few roundoffs */
 } qs_divide_findings;
 
 /* For a matrix from qs_matrix_balance that is stored as Hermitian. The results do not depend on the threads.

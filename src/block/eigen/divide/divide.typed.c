@@ -29,9 +29,10 @@ typedef struct {
 static qsep_status open_worker(const level *l, int64_t rows, int threads, qs_divide_worker *worker,
                                qsep_error *error) {
     const qs_division *d = l->d;
-    const int64_t length = l->step == TYPED(qs_merge)        ? TYPED(qs_merge_workspace)(rows, d->order)
-                           : l->step == TYPED(qs_solve_leaf) ? TYPED(qs_leaf_workspace)(rows, d->order)
-                                                             : TYPED(qs_cut_workspace)(d->order);
+    const int64_t length = l->step == TYPED(qs_merge) ? TYPED(qs_merge_workspace)(rows, d->order)
+                           : l->step == TYPED(qs_solve_leaf)
+                               ? TYPED(qs_leaf_workspace)(rows, d->order)
+                               : TYPED(qs_cut_workspace)(d->matrix->layout.lower_order);
     worker->work = qs_alloc(length, sizeof *worker->work);
     if (!worker->work)
         return qs_no_memory(error);
@@ -148,10 +149,14 @@ static qsep_status sort_results(const qs_division *d, qsep_error *error) {
     return QSEP_OK;
 }
 
-static qsep_status conquer(qs_divide_tree *tree, const qs_divide_request *request, qsep_error *error) {
+static qsep_status conquer(const qsep_matrix *matrix, qs_divide_tree *tree, const qs_divide_request *request,
+                           qsep_error *error) {
     const int64_t n = tree->leaves->size, order = tree->leaves->layout.lower_order;
     const qs_division d = {
-        tree, request, order,
+        matrix,
+        tree,
+        request,
+        order,
         qs_alloc(2 * tree->leaves->layout.blocks * QS_NODE_SQUARES * order * order, sizeof(scalar)),
         view_of(qs_alloc(2 * order * n, sizeof(scalar)), n, 2 * order)};
     const qsep_status status = d.matrices && d.bases.data ? run_levels(&d, error) : qs_no_memory(error);
@@ -165,7 +170,7 @@ qsep_status TYPED(qs_divide)(const qsep_matrix *matrix, const qs_divide_request 
     qs_divide_tree *tree;
     qsep_status status = TYPED(qs_plant_tree)(matrix, &tree, findings, error);
     if (status == QSEP_OK)
-        status = conquer(tree, request, error);
+        status = conquer(matrix, tree, request, error);
     if (status == QSEP_OK)
         findings->bound = tree->nodes[1].bound;
     if (status == QSEP_OK && request->tree)

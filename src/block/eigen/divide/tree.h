@@ -17,7 +17,8 @@
 #include "block/matrix/block.h"
 
 typedef struct {
-    int64_t first, end; /* its leaves */
+    int64_t first, end;             /* its leaves */
+    int64_t first_block, end_block; /* of the matrix, for a leaf */
     int64_t start, rows;
     int64_t width;      /* of U */
     int64_t rank;       /* of its cut */
@@ -37,6 +38,7 @@ enum { QS_SLAB = 64 };
 
 /* What the steps share. */
 typedef struct {
+    const qsep_matrix *matrix;
     qs_divide_tree *tree;
     const qs_divide_request *request;
     int64_t order;    /* the largest */
@@ -59,7 +61,15 @@ static inline int64_t qs_order_before(const qs_division *d, int64_t k) {
 }
 
 /* Where the small matrices of a node start, in squares of the order. */
-enum { QS_AT_T = 0, QS_AT_F = 1, QS_AT_N = 5, QS_AT_K = 13, QS_AT_Y = 17, QS_NODE_SQUARES = 21 };
+enum {
+    QS_AT_T = 0,
+    QS_AT_F = 1,
+    QS_AT_N = 5,
+    QS_AT_K = 13,
+    QS_AT_Y = 17,
+    QS_AT_T_LOW = 21,
+    QS_NODE_SQUARES = 22
+};
 
 static inline view qs_node_matrix(const qs_division *d, int64_t node, int at, int64_t rows, int64_t columns) {
     return view_of(d->matrices + (QS_NODE_SQUARES * node + at) * d->order * d->order, rows, columns);
@@ -119,11 +129,20 @@ static inline view qs_node_vectors(const qs_division *d, int64_t node) {
 qsep_status TYPED(qs_plant_tree)(const qsep_matrix *matrix, qs_divide_tree **tree,
                                  qs_divide_findings *findings, qsep_error *error);
 
+/* In a balanced matrix, a state that transitions have shrunk this far adds little to the rounding errors. */
+#define QS_FADED 0x1p-10
+
+/* Sets T for a leaf, or from that of the halves. `work` has four squares of the matrix's order. */
+void TYPED(qs_find_transition)(const qs_division *d, int64_t node, scalar *work);
+
+/* Whether the rounding errors of a dense T may add up with those of many others. */
+bool TYPED(qs_needs_doubling)(const qsep_matrix *leaves, view t);
+
 /* The four steps, in their order: up the tree, down, at the leaves, and up again. */
 typedef qsep_status qs_node_step(const qs_division *d, int64_t node, qs_divide_worker *worker);
 qs_node_step TYPED(qs_find_basis), TYPED(qs_cut), TYPED(qs_solve_leaf), TYPED(qs_merge);
 
-/* The scalars of `work` that they need; the first two need as many. */
+/* The scalars of `work` that they need; the first two need as many, and take the matrix's order. */
 int64_t TYPED(qs_cut_workspace)(int64_t order);
 int64_t TYPED(qs_leaf_workspace)(int64_t rows, int64_t order);
 int64_t TYPED(qs_merge_workspace)(int64_t rows, int64_t order);

@@ -58,13 +58,15 @@ static qsep_status join_blocks(const qsep_matrix *matrix, qsep_matrix **leaves, 
     return status;
 }
 
-/* The part of a block row left of the diagonal has the squared norm trace(p G p^H), where G = R R^H. */
+/* The part of a block row left of the diagonal has the squared norm trace(p G p^H), where G = R R^H. Each
+ * row that a state outlasts may round G in the same direction. */
 static qsep_status sum_entries(const qsep_matrix *leaves, qs_divide_findings *findings, qsep_error *error) {
     const int64_t order = leaves->layout.lower_order;
     scalar *work = qs_alloc(order * (order + qs_widest(leaves)), sizeof *work);
     if (!work)
         return qs_no_memory(error);
     long double trace = 0, squares = 0;
+    int64_t lasting = 0;
     view gramian = view_of(work, 0, 0);
     for (int64_t k = 0; k < leaves->layout.blocks; k++) {
         const qs_block x = block_at(leaves, k);
@@ -80,10 +82,12 @@ static qsep_status sum_entries(const qsep_matrix *leaves, qs_divide_findings *fi
         gramian = view_of(work, x.a.rows, x.a.rows);
         view_product(gramian, product, x.b);
         view_add_product(gramian, x.q, x.g);
+        lasting += TYPED(qs_needs_doubling)(leaves, x.a) ? x.m : 0;
     }
     qs_free(work);
     findings->trace = (double)trace;
     findings->sum_of_squares = (double)squares;
+    findings->squares_error = (double)lasting * QS_ROUNDOFF * findings->sum_of_squares;
     return QSEP_OK;
 }
 
@@ -104,6 +108,13 @@ qsep_status TYPED(qs_plant_tree)(const qsep_matrix *matrix, qs_divide_tree **tre
         node->end = i < count ? t->nodes[2 * i + 1].end : node->first + 1;
         node->start = qs_first_row(t->leaves, node->first);
         node->rows = qs_first_row(t->leaves, node->end) - node->start;
+    }
+    for (int64_t i = count, k = 0; i < 2 * count; i++) {
+        qs_node *leaf = &t->nodes[i];
+        leaf->first_block = k;
+        while (k < matrix->layout.blocks && qs_first_row(matrix, k + 1) <= leaf->start + leaf->rows)
+            k++;
+        leaf->end_block = k;
     }
     return sum_entries(t->leaves, findings, error);
 }

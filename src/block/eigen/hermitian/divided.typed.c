@@ -1,66 +1,11 @@
-/* Divide and conquer, and the checks of its values: their sum against the trace, that of their squares
- * against the Frobenius norm, and inertia counts on both sides of a sample. The counts run on the generators
- * as given, and share nothing with the method. */
-#include "block/eigen/counts/inertia.h"
+/* A job by divide and conquer, whose values and vectors are checked before they are handed over. */
+#include "block/eigen/hermitian/check_values.h"
 #include "block/eigen/hermitian/methods.h"
 #include "dense/vector.h"
 #include "dense/view.h"
 
-/* Values from both ends and evenly between; with two counts each, they fill the widest kernel once. */
-enum { SAMPLES = QS_SHIFTS / 2 };
-
 /* The share of the checks in the time, for the progress alone. */
 static const double check_share = 0.05;
-
-static bool has_invariants(int64_t n, const double *values, const qs_divide_findings *found) {
-    long double sum = 0, squares = 0, moduli = 0;
-    for (int64_t i = 0; i < n; i++) {
-        sum += values[i];
-        squares += values[i] * values[i];
-        moduli += fabs(values[i]);
-    }
-    return fabsl(sum - found->trace) <= (double)n * found->bound &&
-           fabsl(squares - found->sum_of_squares) <= 2 * moduli * found->bound;
-}
-
-/* Counts at `bound` below and above each sampled value, and leaves in the list the indices at which they
- * disagree. */
-static qsep_status count_around(qs_counter *counter, bool doubled, const double *values, double bound,
-                                int64_t *indices, int64_t *count) {
-    qs_inertia points[2 * SAMPLES];
-    for (int64_t i = 0; i < 2 * *count; i++) {
-        const double x = values[indices[i / 2]] + (i % 2 ? bound : -bound);
-        points[i] = (qs_inertia){.x = ldexp(x, counter->matrix_exponent - counter->exponent)};
-    }
-    QS_TRY(qs_count(counter, (qs_span){0, counter->matrix->layout.blocks}, doubled, 2 * *count, points));
-    int64_t left = 0;
-    for (int64_t i = 0; i < *count; i++)
-        if (points[2 * i].below < 0 || points[2 * i].below > indices[i] ||
-            points[2 * i + 1].below <= indices[i])
-            indices[left++] = indices[i];
-    *count = left;
-    return QSEP_OK;
-}
-
-/* Widens the bound until it is twice what the counts confirm. The method takes its rounding errors to be
- * independent, but a constant transition near 1 is rounded alike in every leaf; that moves the extreme values
- * most, which are among the samples. A count that is not directed can be wrong, though hardly so as to agree
- * with a wrong value. One that disagrees is taken again in doubled precision. */
-static qsep_status check_values(qs_counter *counter, const double *values, qs_divide_findings *found,
-                                double norm) {
-    const int64_t n = counter->matrix->size;
-    int64_t indices[SAMPLES], doubted = SAMPLES;
-    for (int64_t i = 0; i < SAMPLES; i++)
-        indices[i] = i * (n - 1) / (SAMPLES - 1);
-    for (; found->bound <= QS_SPECTRUM_LIMIT * norm; found->bound *= 2) {
-        for (int doubled = 0; doubted > 0 && doubled < 2; doubled++)
-            QS_TRY(count_around(counter, doubled, values, found->bound / 2, indices, &doubted));
-        if (doubted == 0 && has_invariants(n, values, found))
-            return QSEP_OK;
-    }
-    return qs_fail(counter->error, QSEP_INACCURATE, "matrix",
-                   "the eigenvalues from divide and conquer fail their check");
-}
 
 static qsep_status select_vectors(const qs_divide_tree *tree, view vectors, const qs_spectrum_job *job,
                                   qs_progress progress, qsep_error *error) {
@@ -90,7 +35,7 @@ static qsep_status divide(qs_counter *counter, const qs_spectrum_job *job, doubl
     qs_divide_findings found;
     QS_TRY(TYPED(qs_divide)(counter->matrix, &request, &found, counter->error));
     *norm = qs_larger(-values[0], values[n - 1]);
-    qsep_status status = counter->norm > 0 ? check_values(counter, values, &found, *norm) : QSEP_OK;
+    qsep_status status = counter->norm > 0 ? qs_check_values(counter, values, &found) : QSEP_OK;
     *bound = counter->norm > 0 ? found.bound : 0;
     if (status == QSEP_OK && selected)
         status = select_vectors(own, vectors, job, qs_progress_stage(progress, 0.5, 1), counter->error);

@@ -120,6 +120,35 @@ Test(divide, large_and_not_decaying, .disabled = TOO_LONG_FOR_SANITIZERS) {
     qsep_matrix_free(c.matrix);
 }
 
+/* A rotation that hardly decays, between blocks of 0 to 2 rows. Bisection proves the reference. */
+Test(divide, constant_transition_that_outlasts_the_matrix) {
+    enum { BLOCKS = 12000 };
+    int64_t *sizes = scratch(BLOCKS, sizeof *sizes);
+    for (int64_t k = 0; k < BLOCKS; k++)
+        sizes[k] = k % 3;
+    qsep_layout layout = hermitian(uniform_layout(BLOCKS, 0, 2, 2));
+    layout.block_sizes = sizes;
+    for (qsep_type type = QSEP_REAL; type <= QSEP_COMPLEX; type++) {
+        const test_generators g = random_generators(type, layout, 0);
+        const qsep_complex factor = 0.999999 * (type == QSEP_REAL ? 1 : cexp(0.3 * I));
+        const double rotation[] = {0.6, 0.8, -0.8, 0.6};
+        for (int64_t i = 0; i < g.lengths[2]; i++)
+            g.arrays[2][i] = factor * rotation[i % 4];
+        qsep_matrix *matrix = matrix_of(&g);
+        double found[2], bounds[2];
+        for (int i = 0; i < 2; i++) {
+            const qsep_spectrum_options options = with_method(i ? QSEP_EIG_DIVIDE : QSEP_EIG_BISECTION);
+            qsep_spectrum_report report = QSEP_INIT(qsep_spectrum_report);
+            assert_ok(qsep_hermitian_eigenvalues(matrix, BLOCKS - 1, 1, &options, found + i, bounds + i,
+                                                 &report, &error));
+            cr_assert(report.method == options.method);
+        }
+        assert_at_most(fabs(found[1] - found[0]), 1e-14 * found[0]);
+        assert_at_most(bounds[1], 7e-14 * found[0]);
+        qsep_matrix_free(matrix);
+    }
+}
+
 Test(pairs, selections_by_every_method) {
     const qsep_eig_method methods[] = {QSEP_EIG_AUTO, QSEP_EIG_BISECTION, QSEP_EIG_DENSE, QSEP_EIG_DIVIDE};
     for (qsep_type type = QSEP_REAL; type <= QSEP_COMPLEX; type++) {
