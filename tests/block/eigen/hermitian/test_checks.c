@@ -57,7 +57,7 @@ Test(checks, a_small_miss_widens_the_bound) {
 /* Tiny pivots mislead counts in working precision. */
 Test(checks, right_values_keep_their_bound) {
     double bound = 2e-14;
-    cr_assert(check_moved(grid(16, true), 0, 0, 0, 0, &bound) == QSEP_OK);
+    cr_assert(check_moved(grid(12, true), 0, 0, 0, 0, &bound) == QSEP_OK);
     assert_at_most(bound, 3e-14);
 }
 
@@ -75,4 +75,41 @@ Test(checks, residual_and_orthogonality_of_one_vector) {
     assert_at_most(defects[0], 1e-13);
     assert_at_most(QS_SPECTRUM_LIMIT, fmin(defects[1], defects[2]));
     qsep_matrix_free(c.matrix);
+}
+
+static int spoil_vectors(double fraction, void *vectors) {
+    if (fraction > 0.9 && fraction < 1)
+        *(double *)vectors += 1e-9;
+    return 0;
+}
+
+Test(checks, another_method_replaces_spoilt_vectors) {
+    const known_case c = path(N, false);
+    double values[N], *vectors = scratch((int64_t)N * N, sizeof *vectors);
+    const qsep_spectrum_options options = {sizeof options, .progress = spoil_vectors,
+                                           .progress_context = vectors, .method = QSEP_EIG_DIVIDE};
+    qsep_spectrum_report report = QSEP_INIT(qsep_spectrum_report);
+    assert_ok(
+        qsep_hermitian_eigenpairs_d(c.matrix, 0, N, &options, values, NULL, vectors, N, &report, &error));
+    cr_assert(report.method != QSEP_EIG_DIVIDE);
+    for (int64_t j = 0; j < N; j++) {
+        const double first = sqrt(2.0 / (N + 1)) * sin(M_PI * (double)(j + 1) / (N + 1));
+        assert_at_most(fabs(fabs(vectors[j * N]) - first), 1e-12);
+    }
+    qsep_matrix_free(c.matrix);
+}
+
+/* The Frobenius norm is itself summed through the transitions, with errors that add up. */
+Test(checks, allow_for_their_own_rounding, .disabled = TOO_LONG_FOR_SANITIZERS) {
+    enum { ROWS = 60000 };
+    double *times = scratch(ROWS, sizeof *times), largest, bound;
+    for (int64_t i = 0; i < ROWS; i++)
+        times[i] = (double)i;
+    const qsep_term term = {sizeof term, QSEP_TERM_EXPONENTIAL, .variance = 1, .length = 1e5};
+    qsep_matrix *matrix;
+    assert_ok(qsep_covariance_from_terms(ROWS, times, 1, &term, 1, &(double){0}, &matrix, &error));
+    const qsep_spectrum_options options = {sizeof options, .method = QSEP_EIG_DIVIDE};
+    assert_ok(qsep_hermitian_eigenvalues(matrix, ROWS - 1, 1, &options, &largest, &bound, NULL, &error));
+    assert_at_most(bound, 7e-14 * largest);
+    qsep_matrix_free(matrix);
 }

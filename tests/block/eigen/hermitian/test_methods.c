@@ -256,3 +256,26 @@ Test(divide, each_allocation_can_fail) {
     fail_each_allocation(attempt_basis, matrix);
     qsep_matrix_free(matrix);
 }
+
+/* Real vectors in a complex array too, on three threads, in storage that is taller than the matrix. */
+Test(pairs, rows_beyond_the_matrix_are_left_alone) {
+    enum { N = 800, LD = N + 3, COUNT = 4 };
+    const qsep_eig_method methods[] = {QSEP_EIG_BISECTION, QSEP_EIG_DIVIDE, QSEP_EIG_DIVIDE};
+    const known_case c = path(N, false);
+    for (int k = 0; k < 3; k++) {
+        const int64_t count = k < 2 ? COUNT : N;
+        double values[N];
+        qsep_complex *q = scratch(LD * count, sizeof *q);
+        for (int64_t i = 0; i < LD * count; i++)
+            q[i] = 7;
+        const qsep_spectrum_options options = {sizeof options, 3, .method = methods[k]};
+        assert_ok(
+            qsep_hermitian_eigenpairs_z(c.matrix, 0, count, &options, values, NULL, q, LD, NULL, &error));
+        for (int64_t j = 0; j < count; j++)
+            for (int64_t i = 0; i < LD; i++) {
+                const double mode = sqrt(2.0 / (N + 1)) * sin(M_PI * (double)((i + 1) * (j + 1)) / (N + 1));
+                assert_at_most(fabs(cabs(q[i + j * LD]) - (i < N ? fabs(mode) : 7)), 1e-10);
+            }
+    }
+    qsep_matrix_free(c.matrix);
+}
