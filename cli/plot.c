@@ -147,6 +147,14 @@ static void draw_heading(FILE *out, const char *text, int y, const char *style) 
     fputs("</text>\n", out);
 }
 
+void cli_plot_title(char *title, size_t size, int64_t count, int64_t total, const char *name) {
+    if (count < total)
+        snprintf(title, size, "A selection: %lld of the %lld eigenvalues of %s", (long long)count,
+                 (long long)total, name);
+    else
+        snprintf(title, size, "Eigenvalues of %s", name);
+}
+
 int cli_write_plot(const char *path, const plot *picture) {
     cli_output output;
     const int code = cli_output_open(&output);
