@@ -3,8 +3,8 @@
 #   make demo                  a million unknowns, a race with LAPACK, eigenvalues and roots with plots
 #   make test                  the C tests on each kernel set that runs here, the examples and the Python tests
 #   make lint                  the order of the folders, clang-format, clang-tidy, ruff and mypy
-#   make bench                 the quick benchmark; its rows also go to CSV=build/bench.csv
-#   make bench FULL=1          every size
+#   make bench                 the quick benchmark, in about a minute; its rows also go to CSV=build/bench.csv
+#   make bench FULL=1          the sizes of docs/benchmarks.md, in under ten minutes
 #   make bench ONLY=roots      only these groups
 #   make bench MATRIX=A.mtx    qsep beside dense LAPACK on your own matrix
 #   make wheel                 a Python wheel in dist/ that needs no compiler and no BLAS where it is installed
@@ -20,6 +20,9 @@ JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 RUN_SETS := $(or $(KERNEL_SETS),$(if $(QSEP_KERNELS),runnable),$(if $(wildcard $(BUILD)/build.ninja),,native))
 CONFIGURE_RELEASE := cmake --preset release --log-level=WARNING $(RUN_SETS:%='-DQSEP_KERNEL_SETS=%') $(CMAKE_ARGS)
 
+# Where these are set, they hold OpenBLAS to the kernels and the cache of another processor.
+LAPACK_AT_ITS_BEST := env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE
+
 .PHONY: demo test run-c-tests run-python-tests bench lint wheel
 # The targets share a build folder. Only the two halves of `make test` may run side by side.
 ifndef SIDE_BY_SIDE
@@ -31,7 +34,7 @@ demo:
 	$(CONFIGURE_RELEASE)
 	cmake --build $(BUILD) --parallel $(JOBS) --target demo qsep_cli
 	@mkdir -p build/demo
-	$(BUILD)/examples/demo build/demo
+	$(LAPACK_AT_ITS_BEST) $(BUILD)/examples/demo build/demo
 	$(BUILD)/qsep eig build/demo/ring.mtx --plot build/demo/eigenvalues.svg > build/demo/eigenvalues.txt
 	$(BUILD)/qsep roots build/demo/polynomial.txt --plot build/demo/roots.svg > build/demo/roots.txt
 	@echo "Open build/demo/eigenvalues.svg and build/demo/roots.svg to see the plots."
@@ -52,12 +55,11 @@ run-python-tests:
 	@QSEP_PREBUILT=$(BUILD) python/check test >$(BUILD)/python.log 2>&1; \
 	    status=$$?; echo "Python tests:"; cat $(BUILD)/python.log; exit $$status
 
-# Where OPENBLAS_CORETYPE and OPENBLAS_L2_SIZE are set, they hold LAPACK below its best.
 bench:
 	@.ci/packages build
 	$(CONFIGURE_RELEASE)
 	cmake --build $(BUILD) --parallel $(JOBS) --target qsep_bench
-	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE $(BUILD)/bench/qsep_bench --csv "$(CSV)" \
+	$(LAPACK_AT_ITS_BEST) $(BUILD)/bench/qsep_bench --csv "$(CSV)" \
 	    $(if $(filter-out 0,$(FULL)),--full) $(if $(MATRIX),--matrix "$(MATRIX)") $(ONLY)
 
 wheel:
