@@ -1,5 +1,5 @@
-/* The benchmark harness. A file registers a group of comparisons with BENCH_GROUP and records one row for
- * each. Everything runs on one thread unless a row says otherwise. */
+/* The benchmark harness. A file registers a group of comparisons, and records one row for each. Everything
+ * runs on one thread unless a row says otherwise. */
 #ifndef BENCH_H
 #define BENCH_H
 
@@ -7,24 +7,30 @@
 
 #include <stdbool.h>
 
-/* The quick run of a group should take a few seconds; `full` asks for every size. */
-typedef void bench_group(bool full);
-void bench_register(const char *name, bench_group *group);
+#define BENCH_COUNT(array) (sizeof(array) / sizeof *(array))
 
-#define BENCH_GROUP(name)                                                                                    \
+/* The quick run of a group should take a few seconds; `full` asks for the sizes of docs/benchmarks.md. */
+typedef void bench_group(bool full);
+void bench_register(const char *name, bench_group *group, bool is_job);
+
+#define BENCH_REGISTER(name, is_job)                                                                         \
     static bench_group name##_group;                                                                         \
     __attribute__((constructor)) static void name##_register(void) {                                         \
-        bench_register(#name, name##_group);                                                                 \
+        bench_register(#name, name##_group, is_job);                                                         \
     }                                                                                                        \
     static void name##_group(bool full)
+
+/* A user's job, which runs by default; and a developers' group, which runs only by name. */
+#define BENCH_JOB(name) BENCH_REGISTER(name, true)
+#define BENCH_GROUP(name) BENCH_REGISTER(name, false)
 
 /* Seconds per call: the median, and the interquartile range as a fraction of it. */
 typedef struct {
     double median, spread;
 } bench_time;
 
-/* Times run(context) for a short while, and once only if it is slow. prepare (or NULL) runs, untimed, before
- * each call: it restores what LAPACK overwrites. */
+/* Times run(context) for a short while and at least three times; outside the jobs, once only if it is slow.
+ * prepare (or NULL) runs, untimed, before each call: it restores what LAPACK overwrites. */
 bench_time bench_measure(void (*prepare)(void *context), void (*run)(void *context), void *context);
 
 typedef struct {
@@ -37,10 +43,18 @@ typedef struct {
     const char *note;                      /* or NULL */
 } bench_row;
 
+/* Times a peer with subnormal numbers flushed to zero, so that they cannot slow it. The row takes it if it
+ * is the fastest so far, which the result tells. */
+bool bench_race(bench_row *row, const char *peer, void (*prepare)(void *context), void (*run)(void *context),
+                void *context);
+
 void bench_record(bench_row row);
 
 /* Ends the run unless the status is QSEP_OK. */
 void bench_check(qsep_status status);
+
+/* Ends the run unless LAPACK's `info` is zero. */
+void bench_check_info(int64_t info);
 
 /* Ends the run if a peer with this backward error cannot have solved the system that it was given. */
 void bench_check_peer(double error);
@@ -49,11 +63,18 @@ void bench_check_peer(double error);
 void *bench_array(int64_t count, size_t item_size);
 void bench_release(void);
 
-/* Seeded anew for each group. */
+/* The larger of two errors; unlike fmax, it keeps a NaN. */
+double bench_worse(double a, double b);
+
+/* Seeded anew for each group and each problem. */
+double bench_uniform(double low, double high);
 double bench_normal(void);
 
 /* A bench_array of those numbers. A long one repeats. */
 double *bench_normals(int64_t count);
+
+/* An r x r random orthogonal matrix, times `scale`. */
+void bench_orthogonal(int64_t r, double scale, double *matrix);
 
 /* Sets the threads of qsep and of OpenBLAS. */
 void bench_threads(int count);

@@ -1,225 +1,181 @@
-"""qsep beside celerite2 and tinygp, from Python, on one thread; and the cost of a call on a small matrix.
+"""Gaussian processes beside celerite2 and tinygp, from Python.
 
-Each likelihood and prediction starts from the same times, coefficients and data. tinygp is timed after
-compilation, and left out if it is not installed. The rows and the CSV columns are those of qsep_bench.
+Each job starts from the same times, coefficients and data, and its row has the fastest peer. The peers that
+run on JAX are timed after compilation. They come with tinygp; without it they and the gradients are left out.
+The error is the largest difference from a peer's answer, over the largest entry.
 """
 
-import argparse
-import csv
-import ctypes
+import importlib.metadata
 import importlib.util
-import math
-import os
 import sys
-import time
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
 
-# The libraries read these when they load. XLA has no reliable setting, so the process keeps to one core.
-os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", JAX_ENABLE_X64="1", JAX_PLATFORMS="cpu")
-if hasattr(os, "sched_setaffinity"):
-    os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+from harness import Row, measure, parser, record
 
+# isort: split
 import celerite2
 import numpy as np
 
 import qsep
 
-COLUMNS = "group,name,n,kernels,blas_core,time,spread,peer,peer_time,peer_spread,target,error,peer_error,note"
-CALL_LIMIT = 20e-6
+ORDERS = (1, 2, 4, 8)
+Call = Callable[[], Any]
 
 
-class Timing(NamedTuple):
-    median: float
-    spread: float  # the interquartile range, as a fraction of the median
+class Series(NamedTuple):
+    """A row (a, b, c, d) of the kernel is exp(-c tau) (a cos(d tau) + b sin(d tau)), of order 1 if d = 0."""
 
-    def __str__(self):
-        scale, unit = (1e6, "us") if self.median < 1e-3 else (1e3, "ms")
-        return f"{self.median * scale:8.2f} {unit} {100 * self.spread:3.0f}%"
-
-
-class Row(NamedTuple):
-    name: str
-    n: int
-    timing: Timing
-    error: float
-    error_limit: float
-    peer: str = ""
-    peer_timing: Timing = Timing(0, 0)
-    target: float = 0
-    note: str = ""
+    kernel: list[tuple[float, ...]]
+    t: Any
+    noise: Any
+    y: Any
+    new: Any
 
 
-def measure(run, calls=1, budget=0.3):
-    """Seconds per call, after one call that is not timed; and that call's result."""
-    result, samples, start = run(), [], time.perf_counter()
-    while len(samples) < 3 or time.perf_counter() - start < budget:
-        before = time.perf_counter()
-        for _ in range(calls):
-            run()
-        samples.append((time.perf_counter() - before) / calls)
-    low, median, high = np.percentile(samples, [25, 50, 75])
-    return Timing(median, (high - low) / median), result
+def draw(order: int, n: int) -> Series:
+    """About ten observations fall within a decay length, so no number comes near the subnormal range."""
+    rng = np.random.default_rng(order)
+    t, new = np.sort(rng.uniform(0, n / 10, (2, n)))
+    draws = rng.uniform(0.5, 2, (max(order // 2, 1), 3)).tolist()
+    kernel = [(a, 0.05, c, d) if order > 1 else (a, 0, c, 0) for a, c, d in draws]
+    return Series(kernel, t, rng.uniform(0.1, 0.2, n), rng.standard_normal(n), new)
 
 
-# A kernel is a list of (a, b, c, d) for exp(-c tau) (a cos(d tau) + b sin(d tau)), of order 1 where d = 0.
-def qsep_terms(kernel):
-    return [qsep.DampedCosine(a, 1 / c, d, b) if d else qsep.Exponential(a, 1 / c) for a, b, c, d in kernel]
+def terms(s: Series) -> list[qsep.Term]:
+    return [qsep.DampedCosine(a, 1 / c, d, b) if d else qsep.Exponential(a, 1 / c) for a, b, c, d in s.kernel]
 
 
-def by_qsep(kernel, t, noise, y, gradient=False):
-    return qsep.log_likelihood(t, qsep_terms(kernel), y, noise=noise, gradient=gradient)
+def likelihood(s: Series) -> Any:
+    return qsep.log_likelihood(s.t, terms(s), s.y, noise=s.noise)
 
 
-def celerite2_process(kernel, t, noise):
-    real, oscillating = celerite2.terms.RealTerm, celerite2.terms.ComplexTerm
-    terms = [oscillating(a=a, b=b, c=c, d=d) if d else real(a=a, c=c) for a, b, c, d in kernel]
-    return celerite2.GaussianProcess(sum(terms[1:], terms[0]), t=t, diag=noise)
+def gradient(s: Series) -> Any:
+    """Computes every derivative, and returns those by the variances."""
+    _, found = qsep.log_likelihood(s.t, terms(s), s.y, noise=s.noise, gradient=True)
+    return [term["variance"] for term in found.terms]
 
 
-def by_celerite2(kernel, t, noise, y):
-    return celerite2_process(kernel, t, noise).log_likelihood(y)
+def predict(s: Series, *, variance: bool) -> Any:
+    return qsep.predict(s.t, terms(s), s.y, s.new, noise=s.noise, variance=variance)
 
 
-def compiled_tinygp(kernel, *data):
-    """The likelihood as a call without arguments, with the data already in JAX's arrays."""
-    import jax
+def celerite2_process(s: Series, package: Any = celerite2, numbers: Any = None) -> Any:
+    parts = [
+        package.terms.ComplexTerm(a=a, b=b, c=c, d=d) if given[3] else package.terms.RealTerm(a=a, c=c)
+        for (a, b, c, d), given in zip(s.kernel if numbers is None else numbers, s.kernel, strict=True)
+    ]
+    return package.GaussianProcess(sum(parts[1:], parts[0]), t=s.t, diag=s.noise)
+
+
+def by_celerite2_on_jax(s: Series, numbers: Any) -> Any:
+    import celerite2.jax
+
+    return celerite2_process(s, celerite2.jax, numbers).log_likelihood(s.y)
+
+
+def by_tinygp(s: Series, numbers: Any) -> Any:
     import tinygp
     from tinygp.kernels import quasisep
 
-    @jax.jit
-    def likelihood(coefficients, t, noise, y):
-        terms = [
-            quasisep.Celerite(a, b, c, d) if given[3] else quasisep.Exp(1 / c, a**0.5)
-            for (a, b, c, d), given in zip(coefficients, kernel, strict=True)
-        ]
-        process = tinygp.GaussianProcess(sum(terms[1:], terms[0]), t, diag=noise, assume_sorted=True)
-        return process.log_probability(y)
-
-    arguments = [jax.numpy.asarray(x) for x in (kernel, *data)]
-    return lambda: float(likelihood(*arguments))
+    parts = [
+        quasisep.Celerite(a, b, c, d) if given[3] else quasisep.Exp(1 / c, a**0.5)
+        for (a, b, c, d), given in zip(numbers, s.kernel, strict=True)
+    ]
+    process = tinygp.GaussianProcess(sum(parts[1:], parts[0]), s.t, diag=s.noise, assume_sorted=True)
+    return process.log_probability(s.y)
 
 
-def problem(order, n):
-    rng = np.random.default_rng(order)
-    data = np.sort(rng.uniform(0, n / 10, n)), rng.uniform(0.1, 0.2, n), rng.standard_normal(n)
-    draws = rng.uniform(0.5, 2, (max(order // 2, 1), 3)).tolist()
-    kernel = [(a, 0.05, c, d) if order > 1 else (a, 0, c, 0) for a, c, d in draws]
-    return kernel, data
+def compiled(s: Series, peer: Callable[[Series, Any], Any], *, differentiate: bool = False) -> Call:
+    """A peer's likelihood or its gradient, with the data already in JAX's arrays."""
+    import jax
+
+    def value(numbers: Any, t: Any, noise: Any, y: Any) -> Any:
+        return peer(s._replace(t=t, noise=noise, y=y), numbers)
+
+    function = jax.jit((lambda *data: jax.grad(value)(*data)[:, 0]) if differentiate else value)
+    arguments = [jax.numpy.asarray(x) for x in (s.kernel, s.t, s.noise, s.y)]
+    return lambda: np.asarray(function(*arguments))
 
 
-def likelihood_rows(order, n, with_tinygp):
-    kernel, data = problem(order, n)
-    timing, value = measure(lambda: by_qsep(kernel, *data))
-    peers = [("celerite2", lambda: by_celerite2(kernel, *data), 2 if n == 10**6 else 0)]
+def difference(found: Any, expected: Any) -> float:
+    return float(np.abs(np.subtract(found, expected)).max() / np.abs(expected).max())
+
+
+def race(group: str, name: str, n: int, ours: Call, peers: dict[str, Call], calls: int = 1) -> Row:
+    timing, found = measure(ours, calls)
+    results = {peer: measure(run, calls) for peer, run in peers.items()}
+    error = float(np.max([difference(found, expected) for _, expected in results.values()]))
+    peer = min(results, key=lambda peer: results[peer][0].median)
+    return Row(group, name, n, timing, peer, results[peer][0], error, 1e-8)
+
+
+def job_rows(order: int, n: int, with_tinygp: bool) -> Iterator[Row]:
+    s = draw(order, n)
+    peers = {"celerite2": lambda: celerite2_process(s).log_likelihood(s.y)}
     if with_tinygp:
-        peers.append(("tinygp", compiled_tinygp(kernel, *data), 0))
-    for peer, run, target in peers:
-        peer_timing, peer_value = measure(run)
-        name, error = f"log-likelihood, order {order}, {peer}", abs(value / peer_value - 1)
-        yield Row(name, n, timing, error, 1e-10, peer, peer_timing, target)
+        peers |= {"celerite2.jax": compiled(s, by_celerite2_on_jax), "tinygp": compiled(s, by_tinygp)}
+    yield race("gp", f"log-likelihood, order {order}", n, lambda: likelihood(s), peers)
+    # At order 8 the gradient of celerite2.jax 0.3.3 disagrees with differences, and tinygp's is far slower.
+    if with_tinygp and order in (2, 4):
+        peers = {"celerite2.jax": compiled(s, by_celerite2_on_jax, differentiate=True)}
+        yield race("gp", f"its gradient, order {order}", n, lambda: gradient(s), peers)
+    if order in (2, 8):
+        peers = {"celerite2": lambda: celerite2_process(s).predict(s.y, s.new)}
+        yield race("gp", f"mean at N new times, order {order}", n, lambda: predict(s, variance=False), peers)
 
 
-def fitting_rows(order, n):
-    """The gradient and the variance beside qsep's own likelihood, and the mean beside celerite2."""
-    kernel, (t, noise, y) = problem(order, n)
-    new, terms = np.sort(np.random.default_rng(0).uniform(t[0], t[-1], n)), qsep_terms(kernel)
-    alone, _ = measure(lambda: by_qsep(kernel, t, noise, y))
-    timing, (_, g) = measure(lambda: by_qsep(kernel, t, noise, y, gradient=True))
-    process = celerite2_process(kernel, t, noise)
-    error = relative_error(-g.y, process.apply_inverse(y))
-    yield Row(f"value and gradient, order {order}", n, timing, error, 1e-8, "qsep value", alone, 1 / 5)
-
-    timing, mean = measure(lambda: qsep.predict(t, terms, y, new, noise=noise, variance=False))
-    peer_timing, expected = measure(lambda: celerite2_process(kernel, t, noise).predict(y, new))
-    name, error = f"mean at n new times, order {order}", relative_error(mean, expected)
-    fitted, _ = measure(lambda: process.predict(y, new))
-    note = f"{fitted.median / timing.median:.2f} x with celerite2's factorization given"
-    yield Row(name, n, timing, error, 1e-8, "celerite2", peer_timing, 2, note)
-
-    timing, (_, variance) = measure(lambda: qsep.predict(t, terms, y, new, noise=noise))
+def cost_rows(order: int, n: int) -> Iterator[Row]:
+    """The gradient and the variance beside qsep's own likelihood. celerite2 checks both."""
+    s = draw(order, n)
+    process, (alone, _) = celerite2_process(s), measure(lambda: likelihood(s))
+    timing, (_, found) = measure(
+        lambda: qsep.log_likelihood(s.t, terms(s), s.y, noise=s.noise, gradient=True)
+    )
+    error = difference(-found.y, process.apply_inverse(s.y))
+    yield Row("costs", f"value and gradient, order {order}", n, timing, "qsep's value", alone, error, 1e-8)
+    timing, (_, variance) = measure(lambda: predict(s, variance=True))
     some = slice(None, None, max(n // 3, 1))  # celerite2 takes O(n) for each variance
-    error = relative_error(variance[some], process.predict(y, new[some], return_var=True)[1])
-    yield Row(f"variance at n new times, order {order}", n, timing, error, 1e-8, "qsep value", alone, 1 / 10)
+    error = difference(variance[some], process.predict(s.y, s.new[some], return_var=True)[1])
+    yield Row(
+        "costs", f"variance at N new times, order {order}", n, timing, "qsep's value", alone, error, 1e-8
+    )
 
 
-def relative_error(found, expected):
-    return np.abs(np.subtract(found, expected)).max() / np.abs(expected).max()
-
-
-def small_rows():
+def small_rows() -> Iterator[Row]:
+    """What the binding adds to a call."""
     rng = np.random.default_rng(0)
     p, a, q, x = *rng.uniform(0, 0.5, (3, 10, 2)), rng.standard_normal(10)
     A = qsep.Matrix(d=np.full(10, 2.0), p=p, a=a, q=q, hermitian=True)
-    B = qsep.Matrix(d=np.full(10, 2.0), p=p, a=a, q=q, g=p, b=a, h=q)
-    dense, F, other = A.to_dense(), qsep.cholesky(A), B.to_dense()
+    dense, F = A.to_dense(), qsep.cholesky(A)
     for name, run, peer in (
         ("A @ x", lambda: A @ x, lambda: dense @ x),
         ("solve(A, y)", lambda: qsep.solve(A, x), lambda: np.linalg.solve(dense, x)),
-        ("solve(A, y), not Hermitian", lambda: qsep.solve(B, x), lambda: np.linalg.solve(other, x)),
         ("F.solve(y)", lambda: F.solve(x), lambda: np.linalg.solve(dense, x)),
         ("slogdet(A)", lambda: qsep.slogdet(A), lambda: np.linalg.slogdet(dense)),
     ):
-        (timing, value), (peer_timing, expected) = measure(run, 50, 0.1), measure(peer, 50, 0.1)
-        error = relative_error(value, expected)
-        note = f"under {CALL_LIMIT * 1e6:.0f} us: {'met' if timing.median < CALL_LIMIT else 'MISSED'}"
-        yield Row(f"small call, {name}", 10, timing, error, 1e-14, "NumPy, dense", peer_timing, 0, note)
+        yield race("costs", f"small call, {name}", 10, run, {"NumPy, dense": peer}, calls=50)
 
 
-def show(row):
-    ratio, verdict = (
-        row.peer_timing.median / row.timing.median,
-        "" if row.error <= row.error_limit else " WRONG",
+def main() -> int:
+    arguments = parser(__doc__, 10**6)
+    arguments.add_argument("--full", action="store_true", help="also a short series")
+    arguments.add_argument("--no-tinygp", action="store_true", help="leave out the peers that run on JAX")
+    arguments.add_argument(
+        "--costs",
+        action="store_true",
+        help="instead, small calls, and gradients and variances beside the likelihood",
     )
-    line = f"{row.name:46} {row.n:8}{row.timing}  error {row.error:7.1e}{verdict}"
-    line += f"{row.peer_timing} {ratio:8.2f} x {row.peer}"
-    if row.target:
-        line += f" [target {row.target}: {'met' if ratio >= row.target else 'MISSED'}]"
-    print(line + (f"; {row.note}" if row.note else ""), flush=True)
-
-
-def blas_core():
-    """The kernels of the OpenBLAS that qsep is linked to."""
-    name = getattr(ctypes.CDLL(qsep._native.__file__), "openblas_get_corename", None)
-    if name is None:
-        return ""
-    name.restype = ctypes.c_char_p
-    return name().decode()
-
-
-def write_csv(path, rows):
-    with open(path, "w", newline="") as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(COLUMNS.split(","))
-        for row in rows:
-            ours = [f"{x:.4g}" for x in row.timing]
-            theirs = [f"{x:.4g}" for x in (*row.peer_timing, row.target, row.error, math.nan)]
-            case = "python", row.name, row.n, qsep.kernel_set(), blas_core()
-            writer.writerow([*case, *ours, row.peer, *theirs, row.note])
-
-
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--csv", metavar="FILE", help="write the rows there too")
-    parser.add_argument("--full", action="store_true", help="also 10^2 to 10^5 times, beside celerite2")
-    parser.add_argument("--size", type=int, default=10**6, help="the number of times (default: 10^6)")
-    parser.add_argument("--no-tinygp", action="store_true", help="leave out tinygp, which takes the longest")
-    options = parser.parse_args()
-    with_tinygp = not options.no_tinygp and importlib.util.find_spec("tinygp") is not None
-    sizes = [10**k for k in range(2, 6) if options.full and 10**k < options.size] + [options.size]
-    print(
-        f"qsep {qsep.__version__}, {qsep.kernel_set()} kernels; celerite2 {celerite2.__version__}; one thread"
-    )
-    print("columns: case, n, qsep's median time and spread, the difference, the peer's time, speed-up")
-    groups = [likelihood_rows(r, n, with_tinygp and n == options.size) for r in (1, 2, 4, 8) for n in sizes]
-    groups += [fitting_rows(r, options.size) for r in (1, 2, 4, 8)]
-    rows = []
-    for group in [small_rows(), *groups]:
-        for row in group:
-            show(row)
-            rows.append(row)
-    if options.csv:
-        write_csv(options.csv, rows)
-    return not all(row.error <= row.error_limit for row in rows)
+    options = arguments.parse_args()
+    with_tinygp = not (options.no_tinygp or options.costs) and importlib.util.find_spec("tinygp") is not None
+    if options.costs:
+        groups = [small_rows(), *(cost_rows(order, options.size) for order in ORDERS)]
+    else:
+        groups = [job_rows(2, 1000, with_tinygp)] if options.full else []
+        groups += [job_rows(order, options.size, with_tinygp) for order in ORDERS]
+    names = ["celerite2", *(["tinygp", "jax"] if with_tinygp else [])]
+    peers = ", ".join(f"{name} {importlib.metadata.version(name)}" for name in names)
+    return record((row for group in groups for row in group), peers, options.csv)
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 #include "bench.h"
 #include "harness.h"
 
+#include <cblas.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -45,6 +46,14 @@ static double uniform(void) {
     return (double)(int64_t)state * 0x1p-63;
 }
 
+double bench_uniform(double low, double high) {
+    return low + (high - low) * (uniform() + 1) / 2;
+}
+
+double bench_worse(double a, double b) {
+    return isnan(a) || a > b ? a : b;
+}
+
 /* Marsaglia's polar method. */
 double bench_normal(void) {
     for (;;) {
@@ -62,19 +71,16 @@ qsep_layout bench_layout(int64_t blocks, int64_t block_size, int64_t order) {
                          .upper_order = order};
 }
 
-/* 0.9 times a random orthogonal matrix, by Gram-Schmidt. */
-static void fill_orthogonal(int64_t r, double *t) {
-    for (double *column = t; column < t + r * r; column += r) {
+/* By Gram-Schmidt. */
+void bench_orthogonal(int64_t r, double scale, double *matrix) {
+    for (double *column = matrix; column < matrix + r * r; column += r) {
         for (int64_t i = 0; i < r; i++)
             column[i] = bench_normal();
-        for (const double *done = t; done <= column; done += r) {
-            double dot = 0;
-            for (int64_t i = 0; i < r; i++)
-                dot += done[i] * column[i];
-            for (int64_t i = 0; i < r; i++)
-                column[i] = done == column ? 0.9 * column[i] / sqrt(dot) : column[i] - done[i] * dot / 0.81;
-        }
+        for (const double *done = matrix; done < column; done += r)
+            cblas_daxpy((int)r, -cblas_ddot((int)r, done, 1, column, 1), done, 1, column, 1);
+        cblas_dscal((int)r, 1 / cblas_dnrm2((int)r, column, 1), column, 1);
     }
+    cblas_dscal((int)(r * r), scale, matrix, 1);
 }
 
 /* Drawing millions of blocks takes longer than any benchmark, so an array repeats after this many. */
@@ -105,7 +111,7 @@ qsep_matrix *bench_matrix(qsep_layout layout, double shift) {
             if (start >= PERIOD * slot)
                 memcpy(block, block - PERIOD * slot, (size_t)slot * sizeof *block);
             else if (is_transition && form == QSEP_FORM_DENSE)
-                fill_orthogonal(order, block);
+                bench_orthogonal(order, 0.9, block);
             else
                 for (int64_t i = 0; i < slot; i++)
                     block[i] = is_transition ? 0.9 * uniform() / (double)(2 * width + 1)

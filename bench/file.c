@@ -95,11 +95,11 @@ static bool measure_peer(problem *p, bench_row *row, void (*run)(void *), int64_
         printf("%s is left out above %lld rows\n", row->peer, (long long)most_rows);
         return false;
     }
-    const bench_time time = bench_measure(restore, run, p);
-    if (p->info == 0)
-        row->peer_time = time;
-    else
+    bench_race(row, row->peer, restore, run, p);
+    if (p->info != 0) {
         printf("%s failed with info %d\n", row->peer, (int)p->info);
+        row->peer_time.median = 0;
+    }
     return p->info == 0;
 }
 

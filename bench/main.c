@@ -8,20 +8,22 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MAX_GROUPS = 32 };
+enum { MAX_GROUPS = 48 };
 
 static struct {
     const char *name;
     bench_group *run;
+    bool is_job;
 } groups[MAX_GROUPS];
 static int group_count, wrong_answers;
 static const char *current_group;
 static FILE *csv;
 
-void bench_register(const char *name, bench_group *group) {
+void bench_register(const char *name, bench_group *group, bool is_job) {
     if (group_count == MAX_GROUPS)
         abort();
     groups[group_count].name = name;
+    groups[group_count].is_job = is_job;
     groups[group_count++].run = group;
 }
 
@@ -29,6 +31,13 @@ void bench_check(qsep_status status) {
     if (status == QSEP_OK)
         return;
     fprintf(stderr, "qsep_bench: %s: %s\n", current_group, qsep_status_string(status));
+    exit(1);
+}
+
+void bench_check_info(int64_t info) {
+    if (info == 0)
+        return;
+    fprintf(stderr, "qsep_bench: %s: LAPACK failed with info %lld\n", current_group, (long long)info);
     exit(1);
 }
 
@@ -46,7 +55,7 @@ void bench_record(bench_row row) {
     const bool has_peer = row.peer && row.peer_time.median > 0, wrong = !(row.error <= row.error_limit);
     const double ratio = has_peer ? row.peer_time.median / row.time.median : NAN;
     wrong_answers += wrong;
-    printf("%-46s %8lld", row.name, (long long)row.n);
+    printf("%-52s %8lld", row.name, (long long)row.n);
     print_time(row.time);
     printf("  error %7.1e%s", row.error, wrong ? " WRONG" : "");
     if (has_peer) {
@@ -59,21 +68,25 @@ void bench_record(bench_row row) {
     fflush(stdout);
     if (!csv)
         return;
-    fprintf(csv, "%s,\"%s\",%lld,%s,%s,%.4g,%.3f,\"%s\",%.4g,%.3f,%.4g,%.2g,%.2g,\"%s\"\n", current_group,
+    fprintf(csv, "%s,\"%s\",%lld,%s,%s,%.4g,%.3f,\"%s\",%.4g,%.3f,%.2g,%.2g,\"%s\",\"%s\"\n", current_group,
             row.name, (long long)row.n, qsep_kernel_set(), openblas_get_corename(), row.time.median,
-            row.time.spread, has_peer ? row.peer : "", row.peer_time.median, row.peer_time.spread, row.target,
-            row.error, row.peer_error, row.note ? row.note : "");
+            row.time.spread, has_peer ? row.peer : "", row.peer_time.median, row.peer_time.spread, row.error,
+            row.peer_error, row.note ? row.note : "", bench_machine());
     fflush(csv);
 }
 
 static int usage(FILE *to, int status) {
     fprintf(to, "usage: qsep_bench [--full] [--csv FILE] [--matrix FILE] [GROUP...]\n\n"
-                "  --full         every size (many minutes) instead of the quick set\n"
+                "  --full         the sizes of docs/benchmarks.md instead of the quick set\n"
                 "  --csv FILE     write the rows there too\n"
-                "  --matrix FILE  compare qsep with dense LAPACK on your own matrix\n\ngroups:");
-    for (int i = 0; i < group_count; i++)
-        fprintf(to, " %s", groups[i].name);
-    fprintf(to, "\n");
+                "  --matrix FILE  compare qsep with dense LAPACK on your own matrix\n");
+    for (int is_job = 1; is_job >= 0; is_job--) {
+        fputs(is_job ? "\ngroups that run by default:" : "groups that run only by name:", to);
+        for (int i = 0; i < group_count; i++)
+            if (groups[i].is_job == is_job)
+                fprintf(to, " %s", groups[i].name);
+        fprintf(to, "\n");
+    }
     return status;
 }
 
@@ -84,12 +97,13 @@ static int find_group(const char *name) {
     return -1;
 }
 
-static void start_group(const char *name) {
+static void start_group(const char *name, bool is_job) {
     current_group = name;
     printf("\n== %s\n", name);
     bench_release();
     bench_reseed();
     bench_threads(1);
+    bench_always_repeat(is_job);
 }
 
 int main(int argc, char **argv) {
@@ -115,19 +129,18 @@ int main(int argc, char **argv) {
         return 2;
     }
     if (csv)
-        fprintf(csv, "group,name,n,kernels,blas_core,time,spread,peer,peer_time,peer_spread,target,error,"
-                     "peer_error,note\n");
-    printf("qsep %s, %s kernels; %s, core %s; one thread\n", qsep_version(), qsep_kernel_set(),
-           openblas_get_config(), openblas_get_corename());
+        fprintf(csv, "group,name,n,kernels,blas_core,time,spread,peer,peer_time,peer_spread,error,"
+                     "peer_error,note,machine\n");
+    printf("%s; one thread\n", bench_machine());
     printf(
         "columns: case, n, qsep's median time and spread, its error, the peer's time and spread, speed-up\n");
     if (matrix_path) {
-        start_group("file");
+        start_group("file", false);
         bench_file(matrix_path);
     }
     for (int i = 0; i < group_count; i++)
-        if (chosen[i] || (!any_chosen && !matrix_path)) {
-            start_group(groups[i].name);
+        if (chosen[i] || (groups[i].is_job && !any_chosen && !matrix_path)) {
+            start_group(groups[i].name, groups[i].is_job);
             groups[i].run(full);
         }
     bench_release();

@@ -1,11 +1,10 @@
-/* Roots of series with normal coefficients, refinement and radii included, against dgeev on the companion or
+/* All roots, refinement and radii included, beside balancing and the QR iteration on the companion or
  * colleague matrix. The error is |p(z)| / (n sum |c_k phi_k(z)|), in long double. */
 #include "bench.h"
 
 #include <complex.h>
 #include <lapacke.h>
 #include <math.h>
-#include <stdio.h>
 #include <string.h>
 
 /* Low degrees run several polynomials in turn, so that the processor cannot learn the branches of one. */
@@ -13,26 +12,49 @@ typedef struct {
     int64_t n, samples;
     qsep_basis basis;
     qsep_roots_options options;
-    qsep_roots_report report;
     double *coefficients;
     qsep_complex *roots; /* of the last sample, as are the info and the eigenvalues */
     qsep_root_info *info;
     double *matrices, *re, *im, *work;
     lapack_int work_size;
-    bench_time time;
 } problem;
 
-static problem make_problem(qsep_basis_kind kind, int64_t n) {
+typedef void filler(int64_t degree, double *c);
+
+static void normal(int64_t degree, double *c) {
+    for (int64_t k = 0; k <= degree; k++)
+        c[k] = bench_normal();
+}
+
+/* The taps of a low-pass filter: a sinc under a Hamming window. The degree is odd. */
+static void low_pass(int64_t degree, double *c) {
+    for (int64_t k = 0; k <= degree; k++) {
+        const double t = (double)k - (double)degree / 2;
+        c[k] = sin(0.9 * t) / t * (0.54 + 0.46 * cos(2 * M_PI * t / (double)degree));
+    }
+}
+
+/* The Chebyshev series of a chirp that the degree just resolves, from its values at the Chebyshev points. */
+static void chirp(int64_t degree, double *c) {
+    const double points = (double)degree + 1;
+    for (int64_t j = 0; j <= degree; j++) {
+        const double angle = M_PI * ((double)j + 0.5) / points, x = cos(angle);
+        const double value = sin(0.8 * points * (x + x * x / 4)) - x / 3;
+        for (int64_t k = 0; k <= degree; k++)
+            c[k] += (k > 0 ? 2 : 1) * value * cos((double)k * angle) / points;
+    }
+}
+
+static problem make_problem(qsep_basis_kind kind, filler *fill, int64_t n) {
     problem p = {.n = n,
                  .samples = n <= 50 ? 32 : 1,
                  .basis = {.struct_size = sizeof p.basis, .kind = kind},
                  .options = {.struct_size = sizeof p.options, .threads = 1},
-                 .report = QSEP_INIT(qsep_roots_report),
                  .roots = bench_array(n, sizeof *p.roots),
                  .info = bench_array(n, sizeof *p.info)};
     p.coefficients = bench_array(p.samples * (n + 1), sizeof(double));
-    for (int64_t k = 0; k < p.samples * (n + 1); k++)
-        p.coefficients[k] = bench_normal();
+    for (int64_t s = 0; s < p.samples; s++)
+        fill(n, p.coefficients + s * (n + 1));
     return p;
 }
 
@@ -40,7 +62,7 @@ static void run_qsep(void *context) {
     problem *const p = context;
     for (int64_t s = 0; s < p->samples; s++)
         bench_check(qsep_roots_d(p->n + 1, p->coefficients + s * (p->n + 1), &p->basis, &p->options, p->roots,
-                                 p->info, &p->report, NULL));
+                                 p->info, NULL, NULL));
 }
 
 static void fill_matrices(void *context) {
@@ -60,13 +82,16 @@ static void fill_matrices(void *context) {
     }
 }
 
-static void run_dgeev(void *context) {
+static void run_hseqr(void *context) {
     const problem *const p = context;
     const lapack_int n = (lapack_int)p->n;
-    for (int64_t s = 0; s < p->samples; s++)
-        if (LAPACKE_dgeev_work(LAPACK_COL_MAJOR, 'N', 'N', n, p->matrices + s * p->n * p->n, n, p->re, p->im,
-                               NULL, 1, NULL, 1, p->work, p->work_size) != 0)
-            bench_check(QSEP_NOT_CONVERGED);
+    for (int64_t s = 0; s < p->samples; s++) {
+        double *const a = p->matrices + s * p->n * p->n;
+        lapack_int low, high;
+        bench_check_info(LAPACKE_dgebal_work(LAPACK_COL_MAJOR, 'S', n, a, n, &low, &high, p->work));
+        bench_check_info(LAPACKE_dhseqr_work(LAPACK_COL_MAJOR, 'E', 'N', n, low, high, a, n, p->re, p->im,
+                                             NULL, 1, p->work, p->work_size));
+    }
 }
 
 /* The phi_k are rescaled as they grow. Near the ends of the interval, where Chebyshev series are steep, the
@@ -91,83 +116,54 @@ static double residual(const problem *p, qsep_complex z) {
     return (double)(cabsl(sum) / size) / (double)p->n;
 }
 
-/* Over every root up to degree 6000, and evenly spaced ones beyond that. */
-static double largest_residual(const problem *p, bool of_dgeev) {
+static double largest_residual(const problem *p, bool of_peer) {
     double largest = 0;
-    for (int64_t i = 0; i < p->n; i += 1 + p->n * p->n / 40000000) {
-        const double r = residual(p, of_dgeev ? p->re[i] + I * p->im[i] : p->roots[i]);
-        largest = r > largest || isnan(r) ? r : largest;
-    }
+    for (int64_t i = 0; i < p->n; i++)
+        largest = bench_worse(largest, residual(p, of_peer ? p->re[i] + I * p->im[i] : p->roots[i]));
     return largest;
 }
 
-static bench_time per_sample(const problem *p, bench_time time) {
-    time.median /= (double)p->samples;
-    return time;
-}
-
-static void record(problem *p, bench_row row, qsep_roots_method method) {
-    char note[96];
+static void record(problem *p, bench_row row, const char *name, qsep_roots_method method) {
     p->options.method = method;
-    row.n = p->n;
-    if (row.time.median == 0)
-        row.time = per_sample(p, bench_measure(NULL, run_qsep, p));
+    row.name = name;
+    row.time = bench_measure(NULL, run_qsep, p);
+    row.time.median /= (double)p->samples;
     row.error = largest_residual(p, false);
     row.error_limit = 0x1p-53 * (p->basis.kind == QSEP_BASIS_MONOMIAL ? 4 : (double)p->n);
-    if (!row.note) {
-        snprintf(note, sizeof note, "largest radius %.1e", p->report.largest_radius);
-        row.note = note;
-    }
-    if (method == QSEP_ROOTS_DQDS)
-        snprintf(note, sizeof note, "dqds delivered %lld roots", (long long)p->report.dqds_roots);
     bench_record(row);
 }
 
-static void compare(qsep_basis_kind kind, int64_t n, double target, double dqds_target) {
-    problem p = make_problem(kind, n);
+/* dqds gets a row too if it has a name. */
+static void compare(const char *name, const char *dqds_name, qsep_basis_kind kind, filler *fill, int64_t n) {
+    problem p = make_problem(kind, fill, n);
     p.matrices = bench_array(p.samples * n * n, sizeof(double));
     p.work_size = (lapack_int)(128 * n + 8192);
     p.work = bench_array(p.work_size + 2 * n, sizeof(double));
     p.re = p.work + p.work_size;
     p.im = p.re + n;
-    bench_row row = {.name = kind == QSEP_BASIS_MONOMIAL ? "roots" : "Chebyshev roots",
-                     .peer = "dgeev",
-                     .peer_time = per_sample(&p, bench_measure(fill_matrices, run_dgeev, &p)),
-                     .target = target};
+    bench_row row = {.n = n};
+    bench_race(&row, "hseqr", fill_matrices, run_hseqr, &p);
+    row.peer_time.median /= (double)p.samples;
     row.peer_error = largest_residual(&p, true);
-    record(&p, row, QSEP_ROOTS_AUTO);
-    row.name = kind == QSEP_BASIS_MONOMIAL ? "roots by dqds" : "Chebyshev roots by dqds";
-    row.target = dqds_target;
-    record(&p, row, QSEP_ROOTS_DQDS);
+    record(&p, row, name, QSEP_ROOTS_AUTO);
+    if (dqds_name)
+        record(&p, row, dqds_name, QSEP_ROOTS_DQDS);
     bench_release();
 }
 
-static void run_timed(void *context) {
-    problem *const p = context;
-    p->time = bench_measure(NULL, run_qsep, p);
+BENCH_JOB(roots) {
+    const int64_t n = full ? 1000 : 400;
+    compare("normal coefficients", NULL, QSEP_BASIS_MONOMIAL, normal, 20);
+    compare("normal coefficients", NULL, QSEP_BASIS_MONOMIAL, normal, n);
+    compare("low-pass filter", NULL, QSEP_BASIS_MONOMIAL, low_pass, n - 1);
+    compare("Chebyshev series, normal coefficients", NULL, QSEP_BASIS_CHEBYSHEV, normal, n);
+    compare("Chebyshev series of a chirp", NULL, QSEP_BASIS_CHEBYSHEV, chirp, n);
 }
 
-/* The highest degree is slow enough for one run to give both the time and the memory. */
-static void alone(int64_t n) {
-    problem p = make_problem(QSEP_BASIS_MONOMIAL, n);
-    char note[96];
-    const double bytes = bench_peak_memory(run_timed, &p);
-    snprintf(note, sizeof note, "%.0f bytes a root, largest radius %.1e", bytes / (double)n,
-             p.report.largest_radius);
-    record(&p, (bench_row){.name = "roots", .time = p.time, .peer_error = NAN, .note = note},
-           QSEP_ROOTS_AUTO);
-    bench_release();
-}
-
-BENCH_GROUP(roots) {
-    const int64_t degrees[] = {5, 10, 20, 50, 100, 200, 500, 1000};
-    for (size_t i = 0; i < sizeof degrees / sizeof *degrees; i++) {
-        const int64_t n = degrees[i];
-        if (full || n == 20 || n == 1000)
-            compare(QSEP_BASIS_MONOMIAL, n, n == 20 ? 3 : n == 1000 ? 250 : 0, n == 1000 ? 20 : 0);
-        if (full || n == 1000)
-            compare(QSEP_BASIS_CHEBYSHEV, n, n == 1000 ? 75 : 0, 0);
+/* For the plot. */
+BENCH_JOB(degrees) {
+    for (int64_t n = 5; n <= (full ? 1280 : 320); n *= 4) {
+        compare("roots", "roots by dqds", QSEP_BASIS_MONOMIAL, normal, n);
+        compare("Chebyshev roots", "Chebyshev roots by dqds", QSEP_BASIS_CHEBYSHEV, normal, n);
     }
-    for (int64_t n = 10000; full && n <= 100000; n *= 10)
-        alone(n);
 }

@@ -71,7 +71,7 @@ static void compare(const char *name, int m, void (*own)(void *), const char *pe
 
 BENCH_GROUP(crossover) {
     const int sizes[] = {4, 8, 12, 16, 24, 32, 64, 96, 128, 256};
-    for (int i = 0; i < (full ? 10 : 0); i++) {
+    for (int i = 0; i < (full ? 10 : 6); i++) {
         if (sizes[i] <= 32)
             compare("inline product of two blocks", sizes[i], inline_product, "dgemm", blas_product);
         if (sizes[i] >= 16)

@@ -1,6 +1,6 @@
-/* Positive definite matrices: Cholesky against LU and against LAPACK's band solver, and the likelihood of a
- * covariance with and without its matrix. */
-#include "banded.h"
+/* The kernels for positive definite matrices: Cholesky beside LU, and the likelihood of a covariance with and
+ * without its matrix. */
+#include "bench.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -62,7 +62,7 @@ static qsep_matrix *as_general(const qsep_matrix *matrix, int64_t n, int64_t ord
     return general;
 }
 
-static void against_lu(int64_t n, int64_t order, double target) {
+static void against_lu(int64_t n, int64_t order) {
     char name[64];
     snprintf(name, sizeof name, "Cholesky, diagonal transitions, order %d", (int)order);
     qsep_layout layout = bench_layout(n, 1, order);
@@ -71,26 +71,10 @@ static void against_lu(int64_t n, int64_t order, double target) {
     qsep_matrix *matrix = bench_matrix(layout, 80 * (double)order), *general = as_general(matrix, n, order);
     linear_system s = {general, QSEP_SOLVE_LU, n, .b = bench_normals(n), .x = bench_array(n, sizeof(double))};
     const bench_time peer_time = bench_measure(NULL, factor_and_solve, &s);
-    record_cholesky(
-        (bench_row){
-            .name = name, .peer = "qsep LU, dense transitions", .peer_time = peer_time, .target = target},
-        matrix, &s);
+    record_cholesky((bench_row){.name = name, .peer = "qsep LU, dense transitions", .peer_time = peer_time},
+                    matrix, &s);
     qsep_matrix_free(matrix);
     qsep_matrix_free(general);
-    bench_release();
-}
-
-static void against_dpbsv(int64_t n, int64_t width, double target) {
-    char name[64];
-    snprintf(name, sizeof name, "positive definite band, half-bandwidth %d", (int)width);
-    banded a = banded_draw((banded){DEFINITE, .count = 1, .n = n, .width = width});
-    qsep_matrix *matrix = banded_matrix(&a);
-    linear_system s = {.matrix = matrix, .n = n, .b = a.b, .x = a.x};
-    const char *peer = banded_choose_driver(&a, false);
-    const bench_time peer_time = bench_measure(banded_restore, banded_run_driver, &a);
-    record_cholesky((bench_row){.name = name, .peer = peer, .peer_time = peer_time, .target = target}, matrix,
-                    &s);
-    qsep_matrix_free(matrix);
     bench_release();
 }
 
@@ -146,17 +130,9 @@ static void against_stored(int64_t n, int64_t order) {
 }
 
 BENCH_GROUP(cholesky) {
-    const int64_t large = 1000000, moderate = full ? large : 100000;
-    for (int64_t n = full ? 100 : large; n <= large; n *= 10) {
-        against_lu(n, 4, n == large ? 2 : 0);
-        if (full)
-            against_lu(n, 8, n == large ? 3 : 0);
-    }
-    if (!full)
-        against_lu(moderate, 8, 3);
-    for (int64_t width = 1; width <= 8; width = full ? width + 1 : 2 * width)
-        for (int64_t n = full && (width == 1 || width == 4) ? 100 : moderate; n <= moderate; n *= 10)
-            against_dpbsv(n, width, n == moderate ? 2 : 0);
-    for (int64_t order = 1; order <= 8; order *= full ? 2 : 4)
-        against_stored(moderate, order);
+    const int64_t n = full ? 1000000 : 100000;
+    for (int64_t order = 4; order <= 8; order *= 2)
+        against_lu(n, order);
+    for (int64_t order = 1; order <= 8; order *= 2)
+        against_stored(n, order);
 }

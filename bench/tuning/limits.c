@@ -1,5 +1,5 @@
 /* Large orders and blocks beside the machine's limits: the speed of memory, and the rate of dgemm. */
-#include "problem.h"
+#include "system.h"
 
 #include <cblas.h>
 #include <stdio.h>
@@ -35,37 +35,35 @@ static void run_traffic(void *context) {
 
 static void compare_traffic(int64_t r, double operation) {
     const int64_t per_row = 2 * r * r + 4 * r + 1, n = 40000000 / per_row;
-    problem system = problem_make(bench_matrix(bench_layout(n, 1, r), 20.0 * (double)r), 1);
+    linear_system system = system_make(bench_matrix(bench_layout(n, 1, r), 20.0 * (double)r), 1);
     /* The factorization reads the generators and writes d, q and g. The two substitutions read as many again,
      * and each reads and writes a vector. */
     traffic t = {.read = n * (2 * per_row + 2), .written = n * (2 * r + 3)};
     t.array = bench_array(t.read + t.written, sizeof(double));
     char name[64], note[64];
     snprintf(name, sizeof name, "LU and solve beyond the cache, order %d", (int)r);
-    bench_row row = problem_row(name, &system, problem_factor_and_solve);
+    bench_row row = system_row(name, &system, system_factor_and_solve);
     const double operations = (double)(n * (4 * r * r * r + 12 * r * r + 11 * r));
     snprintf(note, sizeof note, "%.0f%% of dgemm's rate", 100 * operations * operation / row.time.median);
     row.peer = "streaming its bytes";
     row.peer_time = bench_measure(NULL, run_traffic, &t);
-    row.target = 0.5;
     row.note = note;
     bench_record(row);
-    problem_free(&system);
+    system_free(&system);
 }
 
 static void compare_rate(int64_t blocks, int64_t m, double operation) {
-    problem system = problem_make(bench_matrix(bench_layout(blocks, m, m), 40.0 * (double)m), 1);
+    linear_system system = system_make(bench_matrix(bench_layout(blocks, m, m), 40.0 * (double)m), 1);
     char name[64];
     snprintf(name, sizeof name, "LU and solve, blocks and orders of %d", (int)m);
-    bench_row row = problem_row(name, &system, problem_factor_and_solve);
+    bench_row row = system_row(name, &system, system_factor_and_solve);
     /* Seven products, one division and one LU for each inner block, and the substitutions. */
     const double size = (double)m,
                  operations = (double)(blocks - 2) * size * size * ((14 + 2 + 2.0 / 3) * size + 14);
     row.peer = "as many operations in dgemm";
     row.peer_time = (bench_time){operations * operation, 0};
-    row.target = m == 64 ? 0.5 : 0;
     bench_record(row);
-    problem_free(&system);
+    system_free(&system);
 }
 
 BENCH_GROUP(limits) {

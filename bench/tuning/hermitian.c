@@ -1,4 +1,4 @@
-/* Hermitian eigenvalues, against LAPACK's dense, banded and tridiagonal solvers. */
+/* Hermitian bands: sizes that take too long for the page, and the choice among the methods. */
 #include "bench.h"
 
 #include <lapacke.h>
@@ -7,26 +7,23 @@
 #include <string.h>
 
 typedef struct {
-    const qsep_matrix *matrix;
     qsep_eig_method method;
-    int64_t n, width;    /* the half-bandwidth, or -1 for a dense matrix */
-    const double *input; /* the lower triangle, dense or in band storage */
+    int64_t n, width;    /* the half-bandwidth */
+    const double *input; /* the lower triangle in band storage */
     double *copy, *values, *peer_values;
 } problem;
 
 static int64_t input_length(const problem *p) {
-    return p->n * (p->width < 0 ? p->n : p->width + 1);
+    return p->n * (p->width + 1);
 }
 
 static void run_qsep(void *context) {
     const problem *p = context;
     const qsep_spectrum_options options = {sizeof options, .method = p->method};
-    qsep_matrix *built = NULL;
-    if (!p->matrix)
-        bench_check(
-            qsep_matrix_from_hermitian_band_d(p->n, p->width, true, p->input, p->width + 1, &built, NULL));
-    bench_check(qsep_hermitian_eigenvalues(built ? built : p->matrix, 0, p->n, &options, p->values, NULL,
-                                           NULL, NULL));
+    qsep_matrix *built;
+    bench_check(
+        qsep_matrix_from_hermitian_band_d(p->n, p->width, true, p->input, p->width + 1, &built, NULL));
+    bench_check(qsep_hermitian_eigenvalues(built, 0, p->n, &options, p->values, NULL, NULL, NULL));
     qsep_matrix_free(built);
 }
 
@@ -38,10 +35,8 @@ static void restore(void *context) {
 static void run_lapack(void *context) {
     const problem *p = context;
     const lapack_int n = (lapack_int)p->n, kd = (lapack_int)p->width;
-    const lapack_int info =
-        kd < 0 ? LAPACKE_dsyevd(LAPACK_COL_MAJOR, 'N', 'L', n, p->copy, n, p->peer_values)
-               : LAPACKE_dsbevd(LAPACK_COL_MAJOR, 'N', 'L', n, kd, p->copy, kd + 1, p->peer_values, NULL, 1);
-    bench_check(info ? QSEP_NOT_CONVERGED : QSEP_OK);
+    bench_check_info(
+        LAPACKE_dsbevd(LAPACK_COL_MAJOR, 'N', 'L', n, kd, p->copy, kd + 1, p->peer_values, NULL, 1));
 }
 
 static problem with_room(problem p) {
@@ -59,27 +54,14 @@ static double distance(const problem *p) {
     return largest;
 }
 
-static void compare(const char *name, problem p, double target) {
+static void compare(const char *name, problem p) {
     p.copy = bench_array(input_length(&p), sizeof(double));
-    bench_row row = {name,
-                     p.n,
-                     p.width < 0 ? "dsyevd" : "dsbevd",
-                     .target = target,
-                     .peer_error = NAN,
-                     .error_limit = 1e-13};
+    bench_row row = {.name = name, .n = p.n, .peer_error = NAN, .error_limit = 1e-13};
     row.time = bench_measure(NULL, run_qsep, &p);
-    row.peer_time = bench_measure(restore, run_lapack, &p);
+    bench_race(&row, "dsbevd", restore, run_lapack, &p);
     row.error = distance(&p);
     bench_record(row);
     bench_release();
-}
-
-static void against_dense(const char *name, int64_t n, int64_t block_size, int64_t order) {
-    qsep_layout layout = bench_layout(n / block_size, block_size, order);
-    layout.hermitian = true;
-    qsep_matrix *matrix = bench_matrix(layout, 0);
-    compare(name, with_room((problem){matrix, .n = n, .width = -1, .input = bench_dense(matrix)}), 0);
-    qsep_matrix_free(matrix);
 }
 
 /* The five-point Laplacian on a strip, in a potential that is too weak to confine any eigenvector. */
@@ -113,20 +95,13 @@ static double beam(int64_t n, double each_row) {
     return time.median;
 }
 
-BENCH_GROUP(spectrum) {
-    for (int64_t n = full ? 125 : 2000; n <= (full ? 4000 : 2000); n *= 2)
-        against_dense("symmetric eigenvalues, order 2", n, 1, 2);
-    compare("symmetric eigenvalues, tridiagonal", strip(4000, 1), 0);
-    compare("symmetric eigenvalues, half-bandwidth 16", strip(4000, 16), 0);
-    if (!full)
-        return;
-    against_dense("symmetric eigenvalues, 4 x 4 blocks, order 4", 2000, 4, 4);
-    against_dense("symmetric eigenvalues, order 8", 2000, 1, 8);
-    for (int64_t n = 50; n <= 50000; n *= 10)
-        compare("symmetric eigenvalues, half-bandwidth 4", strip(n, 4), n == 50000 ? 25 : 0);
+BENCH_GROUP(hermitian_scaling) {
+    for (int64_t n = 50; n <= (full ? 50000 : 5000); n *= 10)
+        compare("symmetric eigenvalues, half-bandwidth 4", strip(n, 4));
     const double each_row = beam(20000, 0) / 20000;
     beam(200000, each_row);
-    beam(1000000, each_row);
+    if (full)
+        beam(1000000, each_row);
 }
 
 /* The default beside each method, on both sides of the crossovers. */
@@ -134,8 +109,8 @@ BENCH_GROUP(hermitian_choice) {
     const qsep_eig_method methods[] = {QSEP_EIG_BISECTION, QSEP_EIG_DENSE, QSEP_EIG_DIVIDE};
     const char *const names[] = {"choice, tridiagonal", "choice, half-bandwidth 4",
                                  "choice, half-bandwidth 16"};
-    for (int k = 0; full && k < 3; k++)
-        for (int64_t n = 100; n <= 1600; n *= 4) {
+    for (int k = 0; k < 3; k++)
+        for (int64_t n = 100; n <= (full ? 1600 : 400); n *= 4) {
             problem p = strip(n, (int64_t)1 << 2 * k);
             bench_row row = {names[k], n, .time = bench_measure(NULL, run_qsep, &p), .peer_error = NAN,
                              .error_limit = 1e-13};

@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Draws the convergence of one block LR iteration, for docs/qd.md.
 
-    build/bench/qsep_bench lr_trace | bench/plot_lr.py docs/plots/lr.svg
+    build/bench/qsep_bench lr_trace | bench/tuning/plot_lr.py docs/plots/lr.svg
 
 It needs matplotlib.
 """
