@@ -16,7 +16,7 @@ qsep_status qs_qd_eigenvalues(const qsep_matrix *matrix, qsep_complex *values, i
                               qs_progress progress, qsep_error *error);
 
 /* The same for values that no refinement will follow. They are audited on the matrix, and those that have
- * gone astray are found again by further runs, which may triple the time. */
+ * gone astray are found again by further runs, which may take five times as long. */
 qsep_status qs_qd_audited_eigenvalues(const qsep_matrix *matrix, qsep_complex *values, int64_t *found,
                                       int64_t *steps, qs_progress progress, qsep_error *error);
 

@@ -2,14 +2,14 @@
  *
  * A run eats its way along the spectrum. Where that is a curved arc, each step makes the eigenvalues further
  * on a little more sensitive, though no pivot is large: after some hundred steps they have lost half their
- * digits. Only the original matrix can tell, so the values are audited on it, a batch at a time.
+ * digits. Only the original matrix can tell, so the values are audited on it.
  *
  * The rough values of the first run still map the spectrum. Each later run starts from the original again,
- * aims at one of them, and replaces rough values by its own for as long as those pass the audits. */
+ * aims at one of them, and replaces rough values by those of its own that pass the audit. */
 #include "block/qd/driver.h"
 
 enum {
-    BATCH = 16,            /* values to an audit, which costs about one step */
+    BATCH = 16,            /* values; an audit of one costs about a step */
     STEPS_PER_BATCH = 128, /* twice what the first batch of a run takes */
     CANDIDATES = 4,        /* for a target; the farthest of all would be an outlier */
     EFFORT = 4,            /* steps for each eigenvalue, in all the later runs together */
@@ -52,16 +52,13 @@ static bool passes_audit(const qd_driver *lr, scalar z) {
     return !(log_determinant(lr, z) - log_determinant(lr, beside) > log(tolerance / probe));
 }
 
-/* A batch is good if the values at both its ends are. */
+/* One value of each batch speaks for it, unless any of those fails. */
 static void audit_first_run(const qd_driver *lr, ledger *book) {
-    bool before = true;
-    for (int64_t first = 0; first < book->found; first += BATCH) {
-        const int64_t end = qs_min(first + BATCH, book->found);
-        const bool after = passes_audit(lr, book->values[end - 1]);
-        for (int64_t i = first; i < end; i++)
-            book->good += book->is_good[i] = before && after;
-        before = after;
-    }
+    bool sound = book->found == book->size;
+    for (int64_t i = book->found - 1; sound && i >= 0; i -= BATCH)
+        sound = passes_audit(lr, book->values[i]);
+    for (int64_t i = 0; i < book->found; i++)
+        book->good += book->is_good[i] = sound || passes_audit(lr, book->values[i]);
 }
 
 /* The distance from z to the nearest value that is good, or that is rough, and its index. */
@@ -73,10 +70,15 @@ static double nearest(const ledger *book, scalar z, bool good, int64_t *index) {
     return least;
 }
 
-/* Enters a good value, unless it is known, in the place of a missing one or else of the nearest rough one. */
+static bool is_new(const ledger *book, scalar z) {
+    int64_t unused;
+    return book->good < book->size && nearest(book, z, true, &unused) > book->same;
+}
+
+/* Enters a good value, if it is new, in the place of a missing one or else of the nearest rough one. */
 static void enter(ledger *book, scalar z) {
     int64_t i = 0;
-    if (book->good == book->size || nearest(book, z, true, &i) <= book->same)
+    if (!is_new(book, z))
         return;
     if (book->found < book->size)
         i = book->found++;
@@ -107,24 +109,21 @@ static scalar choose_target(const qd_driver *lr, const ledger *book) {
     return target;
 }
 
-/* One run, which ends with the first batch that fails its audit or brings nothing new. */
+/* One run, which ends with the first batch that brings no new good value. */
 static qsep_status run_again(qd_driver *lr, ledger *book, bool real, qs_progress progress,
                              qsep_error *error) {
     const scalar target = choose_target(lr, book);
     TYPED(qs_qd_start)(lr, &target);
     for (int64_t before = -1; book->good > before;) {
-        scalar batch[BATCH];
-        int64_t count = 0;
-        lr->last_step = lr->active.steps + STEPS_PER_BATCH;
-        while (count < BATCH && TYPED(qs_qd_next_value)(lr, &batch[count]))
-            count++;
-        if (count == 0 || !passes_audit(lr, batch[count - 1]))
-            break;
         before = book->good;
-        for (int64_t i = 0; i < count; i++) {
-            enter(book, batch[i]);
+        lr->last_step = lr->active.steps + STEPS_PER_BATCH;
+        scalar value;
+        for (int i = 0; i < BATCH && TYPED(qs_qd_next_value)(lr, &value); i++) {
+            if (!is_new(book, value) || !passes_audit(lr, value))
+                continue;
+            enter(book, value);
             if (real)
-                enter(book, conjugate(batch[i]));
+                enter(book, conjugate(value));
         }
         QS_TRY(qs_progress_report(progress, (double)book->good / (double)book->size, error));
     }
