@@ -18,9 +18,10 @@ typedef struct {
     double ceiling;    /* Hermitian: an upper bound on the least eigenvalue of `matrix` */
     scalar target;     /* the first shifts of a run, while `aiming` counts down to zero */
     int64_t aiming;
-    int64_t grown;   /* steps in a row that found the diagonal far above `size` */
-    int64_t steps;   /* in all, rejected ones included */
-    int64_t stalled; /* steps since the last deflation */
+    int64_t rejected; /* general: shifts lately, less one for each that was accepted */
+    int64_t grown;    /* steps in a row that found the diagonal far above `size` */
+    int64_t steps;    /* in all, rejected ones included */
+    int64_t stalled;  /* steps since the last deflation */
 } qd_active;
 
 /* The iteration on a matrix divided by 2^exponent. All its numbers are on that scale. */

@@ -100,7 +100,7 @@ qd_event TYPED(qs_qd_advance)(qd_driver *lr, scalar *value) {
         QS_DISPATCH(TYPED(qs_qd_multiply_reversed))(&x->matrix, &x->factors, x->work);
         rescale_and_split(lr);
     } else { /* the other parts may still do */
-        x->matrix.blocks = x->stalled = x->grown = 0;
+        x->matrix.blocks = x->stalled = x->grown = x->rejected = 0;
     }
     return LR_STEPPED;
 }
@@ -121,7 +121,7 @@ void TYPED(qs_qd_start)(qd_driver *lr, const scalar *target) {
     for (int64_t k = 0; k < lr->iterate.blocks; k++)
         lr->total_shift[k] = 0;
     lr->last_step = x->steps + STEPS_PER_VALUE * lr->iterate.blocks * lr->iterate.width + MAX_STALLED;
-    x->matrix.blocks = x->stalled = x->grown = 0;
+    x->matrix.blocks = x->stalled = x->grown = x->rejected = 0;
     x->target = target ? *target : 0;
     x->aiming = target ? AIMING_STEPS : 0;
 }

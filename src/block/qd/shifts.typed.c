@@ -3,9 +3,10 @@
 #include "block/qd/driver.h"
 
 enum {
-    MAX_TRIES = 64,    /* shifts for one step; enough for the moves below to pass the norm */
-    STALL_PERIOD = 12, /* steps without a deflation between exceptional shifts, as in the QR algorithm */
-    MAX_GROWN = 12     /* steps in a row that the diagonal blocks may stay ruinously large */
+    MAX_TRIES = 64,     /* shifts for one step; enough for the moves below to pass the norm */
+    MAX_REJECTED = 128, /* more than were accepted; a sound run rejects one in a hundred, and a ring most */
+    STALL_PERIOD = 12,  /* steps without a deflation between exceptional shifts, as in the QR algorithm */
+    MAX_GROWN = 12      /* steps in a row that the diagonal blocks may stay ruinously large */
 };
 
 /* Multiples of the norm. */
@@ -40,12 +41,15 @@ bool TYPED(qs_qd_shift_general)(qd_active *x) {
     x->aiming -= aiming;
     const scalar wanted = aiming ? x->target - x->total_shift : TYPED(qs_qd_window_shift)(x);
     double distance = x->steps == 0 || (x->stalled + 1) % STALL_PERIOD == 0 ? x->size / 4 : 0;
-    for (int tries = 0; tries < MAX_TRIES && x->grown <= MAX_GROWN; tries++) {
+    for (int tries = 0; tries < MAX_TRIES && x->grown <= MAX_GROWN && x->rejected <= MAX_REJECTED; tries++) {
         const uint64_t index = 2 * (uint64_t)x->steps;
         const scalar direction = make_scalar(qs_noise(index), qs_noise(index + 1));
         const double limit = growth_limit * x->size + 2 * (diagonal + distance);
-        if (try_shift(x, representable(x, wanted + distance * direction), limit))
+        if (try_shift(x, representable(x, wanted + distance * direction), limit)) {
+            x->rejected -= x->rejected > 0;
             return true;
+        }
+        x->rejected++;
         distance = qs_larger(4 * distance, off_breakdown * x->size);
     }
     return false;
