@@ -84,6 +84,26 @@ Test(solve, zero_and_tiny_diagonals_need_the_pivoting) {
     }
 }
 
+/* Every row sums to the shift, up to rounding, and y is in the range of the shifted matrix, so x stays
+ * moderate. */
+Test(solve, a_singular_matrix_is_seen_whatever_the_right_hand_side) {
+    enum { N = 37 };
+    for (int trial = 0; trial < 4 * KINDS; trial++) {
+        const int kind = trial % KINDS;
+        if (kind / 2 == ORDER_0 / 2)
+            continue;
+        const sample h = random_sample(kind, N, 0);
+        const qsep_complex shift = trial / KINDS % 2 ? 0.3 : 0, shifts[] = {shift, shift, shift};
+        const qsep_complex *regular = dense_shifted(&h, shift);
+        for (int i = 0; i < N; i++)
+            for (int j = 0; j < N; j++)
+                h.d[i] -= regular[i + j * N];
+        const qsep_complex *y = dense_product(N, N, 1, dense_shifted(&h, shift), random_array(h.type, N));
+        const qsep_status status = solve(&h, h.type, trial < 2 * KINDS ? 1 : 3, shifts, y, 0).status;
+        cr_expect(status == QSEP_ILL_CONDITIONED || status == QSEP_SINGULAR, "trial %d", trial);
+    }
+}
+
 Test(solve, matrices_shifts_and_vectors_of_any_magnitude) {
     enum { N = 9, COUNT = 4 };
     for (int i = 0; i < 9 * KINDS; i++) {

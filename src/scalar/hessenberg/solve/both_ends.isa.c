@@ -41,9 +41,10 @@ QS_INLINE rows rows_at(const halves *a, int64_t i, bool at_edge) {
                   {a->system.y[i], exists ? a->system.y[j] : 0}};
 }
 
-/* c and w are its entries in the next two columns. */
+/* c and w are its entries in the next two columns. Their derivatives, and the change of the determinant so
+ * far, are as in elimination.inc. */
 typedef struct {
-    pair c, w, z;
+    pair c, w, z, dc, dw, change;
 } left_over;
 
 /* A row of U, divided by its pivot. */
@@ -51,22 +52,33 @@ typedef struct {
     pair beside, beyond, z;
 } finished;
 
-QS_INLINE finished eliminate(left_over *l, rows r) {
+QS_INLINE finished eliminate(left_over *l, rows r, int64_t step) {
+    const pair noise = {elimination_noise(step), elimination_noise(step + 1)};
     const pair_mask swap = (pair_mask)(pair_abs(r.outer) > pair_abs(l->c));
     const pair zero = {0, 0}, inverse = 1 / choose(swap, r.outer, l->c), other = choose(swap, l->c, r.outer);
     const finished u = {choose(swap, r.diagonal, l->w) * inverse, choose(swap, r.inner, zero) * inverse,
                         choose(swap, r.y, l->z) * inverse};
-    *l = (left_over){choose(swap, l->w, r.diagonal) - other * u.beside,
-                     choose(swap, zero, r.inner) - other * u.beyond, choose(swap, l->z, r.y) - other * u.z};
+    const pair taken = other * u.beside, share = choose(swap, zero + 1, -other * inverse);
+    *l = (left_over){.c = choose(swap, l->w, r.diagonal) - taken,
+                     .w = choose(swap, zero, r.inner) - other * u.beyond,
+                     .z = choose(swap, l->z, r.y) - other * u.z,
+                     .dc = share * (l->dw - l->dc * u.beside) + noise * taken,
+                     .dw = -share * l->dc * u.beyond,
+                     .change = l->change + choose(swap, zero, l->dc * inverse)};
     return u;
 }
 
-/* The two unknowns in the middle. */
-static pair meet(left_over l) {
+/* The two unknowns in the middle, and the sensitivity. */
+static pair meet(left_over l, double *sensitivity) {
     const bool swap = fabs(l.w[1]) > fabs(l.c[0]);
     const double top[] = {l.c[0], l.w[0], l.z[0]}, bottom[] = {l.w[1], l.c[1], l.z[1]};
     const double *pivot = swap ? bottom : top, *other = swap ? top : bottom, multiplier = other[0] / pivot[0];
-    const double second = (other[2] - multiplier * pivot[2]) / (other[1] - multiplier * pivot[1]);
+    const double taken = multiplier * pivot[1], last = other[1] - taken;
+    const double second = (other[2] - multiplier * pivot[2]) / last;
+    /* The derivative of c_0 c_1 - w_0 w_1, over the first pivot. */
+    const pair terms = l.dc / pivot[0] * (pair){l.c[1], l.c[0]} - l.dw / pivot[0] * (pair){l.w[1], l.w[0]};
+    *sensitivity =
+        fabs(l.change[0] + l.change[1] + (terms[0] + terms[1]) / (swap ? -last : last)) + fabs(taken / last);
     return (pair){(pivot[2] - pivot[1] * second) / pivot[0], second};
 }
 
@@ -99,17 +111,17 @@ void QS_KERNEL(qs_hessenberg_solve_both_ends)(const generators *m, shifted_syste
     double *const x = system->x; /* holds the z of U until the unknowns replace it */
     pair *const u = (pair *)work;
     const rows ends = rows_at(&a, 0, true), next = rows_at(&a, 1, true);
-    left_over l = {ends.diagonal, ends.inner, ends.y};
-    const finished first = eliminate(&l, next);
+    left_over l = {.c = ends.diagonal, .w = ends.inner, .z = ends.y};
+    const finished first = eliminate(&l, next, 0);
     for (int64_t i = 1; i < middle; i++) {
-        const finished row = eliminate(&l, rows_at(&a, i + 1, false));
+        const finished row = eliminate(&l, rows_at(&a, i + 1, false), i);
         u[2 * i] = row.beside;
         u[2 * i + 1] = row.beyond;
         x[i] = row.z[0];
         x[a.last - i] = row.z[1];
     }
 
-    substitution s = {.x = meet(l)};
+    substitution s = {.x = meet(l, &system->sensitivity)};
     s.inner_x = (pair){s.x[1], s.x[0]};
     x[middle] = s.x[0];
     x[middle + 1] = s.x[1];

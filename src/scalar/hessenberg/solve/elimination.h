@@ -13,14 +13,22 @@ typedef struct {
     const scalar *y;
     scalar *x;
     double y_size, x_size;
-    double residual;  /* NaN if x or y is not finite */
-    double norm;      /* a lower bound on that of H - shift I, from its three middle diagonals */
-    double row_error; /* the largest residual of a row, over the magnitudes of its terms */
+    double residual;    /* NaN if x or y is not finite */
+    double norm;        /* a lower bound on that of H - shift I, from its three middle diagonals */
+    double row_error;   /* the largest residual of a row, over the magnitudes of its terms */
+    double sensitivity; /* the relative change of the determinant under a unit of noise in the elimination */
 } shifted_system;
 
 /* Added to the terms of a row, times 1 + its norm: what flushing subnormals loses is a rounding error of
  * this. */
 #define FLUSHED_TERMS 0x1p-960
+
+/* The noise of step k. A short table costs a tight loop less than qs_firm_noise does. */
+static inline double elimination_noise(int64_t k) {
+    static const double noise[] = {0.93, -0.58, 0.71, 0.86,  -0.99, -0.64, 0.53,  -0.79,
+                                   0.61, 0.97,  0.76, -0.51, -0.89, 0.68,  -0.73, -0.83};
+    return noise[(uint64_t)k % (sizeof noise / sizeof *noise)];
+}
 
 /* Whether each row and column of H - shift I has an entry in the three middle diagonals that is not far below
  * `largest`, the largest entry of H. */
@@ -38,10 +46,13 @@ static inline bool shifted_is_equilibrated(generators m, scalar shift, double la
     return true;
 }
 
+/* A sweep keeps a state before and after a transition, and the derivatives of both. */
+enum { STATE_VECTORS = 4 };
+
 /* Scalars of aligned workspace for this many systems at once: 1 or QS_MAX_LANES. */
 static inline int64_t elimination_workspace(generators m, int64_t systems) {
     const int64_t stored = m.r + 1 + (systems > 1);
-    return qs_size_mul(systems, qs_size_add(qs_size_mul(m.n, stored), 2 * m.r));
+    return qs_size_mul(systems, qs_size_add(qs_size_mul(m.n, stored), STATE_VECTORS * m.r));
 }
 
 QS_DECLARE_KERNEL(void, TYPED(qs_hessenberg_solve_one),

@@ -96,7 +96,7 @@ static void solve_register(const generators *m, int64_t count, shifted_system *s
         vectors.x[i] = system->x;
         vectors.same_y &= system->y == systems->y;
     }
-    number *const z = work + 2 * m->r;
+    number *const z = work + STATE_VECTORS * m->r;
     const sizes found = solve((sweep){gather(shifts, 0), *m, vectors, work, z + m->n, z, NULL});
     for (int i = 0; i < count; i++) {
         systems[i].y_size = found.y[i];
@@ -104,6 +104,7 @@ static void solve_register(const generators *m, int64_t count, shifted_system *s
         systems[i].residual = found.residual[i];
         systems[i].norm = found.norm[i];
         systems[i].row_error = found.row_error[i];
+        systems[i].sensitivity = found.sensitivity[i];
     }
 }
 

@@ -59,7 +59,7 @@ static qsep_status logdet(const qsep_hessenberg *matrix, scalar shift, scalar *s
                                  times_power_of_two(shift, -matrix->block->exponent),
                                  qs_working(matrix->block)->largest_entry))
         return scaled_logdet(matrix, shift, sign, log_abs, error);
-    scalar *pivots = qs_alloc(n + 2 * matrix->given.order, sizeof *pivots);
+    scalar *pivots = qs_alloc(n + STATE_VECTORS * matrix->given.order, sizeof *pivots);
     if (!pivots)
         return qs_no_memory(error);
     int exponent = 0;

@@ -53,13 +53,14 @@ QS_INLINE void store_x(const columns *vectors, int64_t k, number x) {
 
 /* The right-hand side for U is kept in x. */
 QS_INLINE sweep sweep_of(const generators *m, const shifted_system *system, scalar *states, scalar *outputs) {
-    return (sweep){system->shift, *m, {system->y, system->x}, states, states + 2 * m->r, system->x, outputs};
+    return (sweep){system->shift, *m,     {system->y, system->x}, states, states + STATE_VECTORS * m->r,
+                   system->x,     outputs};
 }
 
 void QS_KERNEL(TYPED(qs_hessenberg_solve_one))(const generators *m, shifted_system *system, scalar *work) {
     const sizes found = solve(sweep_of(m, system, work, NULL));
-    *system = (shifted_system){system->shift, system->y,      system->x,  found.y,
-                               found.x,       found.residual, found.norm, found.row_error};
+    *system = (shifted_system){system->shift,  system->y,  system->x,       found.y,          found.x,
+                               found.residual, found.norm, found.row_error, found.sensitivity};
 }
 
 double QS_KERNEL(TYPED(qs_hessenberg_pivots))(const generators *m, scalar shift, scalar *pivots,

@@ -4,7 +4,8 @@
  *
  * is within the tolerance, and so is the same quotient row by row, which no scaling changes. Each system is
  * first solved as it stands. One whose answer fails, is out of range, or seems large only because the rows or
- * columns differ in size, goes to the solver of block matrices, which scales and refines. */
+ * columns differ in size, goes to the solver of block matrices, which scales and refines. So does one whose
+ * determinant is far more sensitive than the size of x suggests. */
 #include "block/solve/check.h"
 #include "scalar/hessenberg/handle.h"
 #include "scalar/hessenberg/solve/elimination.h"
@@ -43,7 +44,7 @@ static outcome check(const solver *s, const shifted_system *system) {
         return v;
     const double norm = qs_larger(system->norm, s->working->magnitude - modulus(system->shift));
     const double unit = qs_larger(system->x_size, 1), y = system->y_size / unit, x = system->x_size / unit;
-    const double to_modulus = QS_COMPLEX ? M_SQRT2 : 1, rcond = y / (norm * x);
+    const double to_modulus = QS_COMPLEX ? M_SQRT2 : 1, rcond = fmin(y / (norm * x), 1 / system->sensitivity);
     v.report.backward_error = to_modulus * (system->residual / unit) / (norm * x + y);
     v.report.row_error = to_modulus * system->row_error;
     if (!(v.report.backward_error <= qs_solve_tolerance(s->m.n))) {
@@ -59,6 +60,14 @@ static bool is_equilibrated(const solver *s, scalar shift) {
     return shifted_is_equilibrated(s->m, shift, s->working->largest_entry);
 }
 
+/* Whether a matrix that passed may be singular all the same. A shift near an eigenvalue is no cause for doubt
+ * if the size of x shows it, as in inverse iteration. */
+static bool may_be_singular(const shifted_system *system) {
+    const double shown = system->shift == 0 ? 0 : system->norm * (system->x_size / system->y_size);
+    return !(system->sensitivity * QS_UNLUCKY_NOISE * DBL_EPSILON < 1 ||
+             system->sensitivity < QS_UNLUCKY_NOISE * shown);
+}
+
 /* Whether a first attempt that passed in norm needs no second. A row that only the shift makes small is a
  * sign of an eigenvalue, not of its units. Without a shift a huge x may be owed to a graded similarity, which
  * only the second attempt can tell. A working copy may have lost the smallest rows. */
@@ -69,8 +78,8 @@ static bool is_final(const solver *s, const shifted_system *system, outcome v) {
     if (v.status == QSEP_ILL_CONDITIONED)
         return system->shift != 0 &&
                (is_equilibrated(s, system->shift) || (excess <= 1 && is_equilibrated(s, 0)));
-    return (excess <= 1 && s->working == s->matrix->block) ||
-           (excess <= ROW_SLACK && is_equilibrated(s, system->shift));
+    return !may_be_singular(system) && ((excess <= 1 && s->working == s->matrix->block) ||
+                                        (excess <= ROW_SLACK && is_equilibrated(s, system->shift)));
 }
 
 /* Takes x to the caller's scale, if it is in range there. */
