@@ -117,6 +117,16 @@ static bool gains(constructor *c, const qsep_matrix *matrix) {
     return slots < c->exact.slots;
 }
 
+/* Compression fills zeros with noise, which can make a singular pattern regular, or swamp a small row. So a
+ * matrix that is mostly zeros is kept as it is, unless that costs more than CHEAP_ORDERS beyond the
+ * compressed order. */
+static bool zeros_prevail(const constructor *c, int64_t compressed_order) {
+    const int64_t n = c->input.dense.rows;
+    return qs_has_automatic_blocks(&c->input.options) && c->input.options.tolerance == 0 &&
+           c->exact.count <= n * n / 2 &&
+           qs_max(c->exact.orders[0], c->exact.orders[1]) <= compressed_order + CHEAP_ORDERS;
+}
+
 /* The better of the two compressions, or NULL if the entries are better kept. */
 static const qsep_matrix *choose(constructor *c) {
     const candidate plain = c->candidates[PLAIN], strict = c->candidates[STRICT];
@@ -184,12 +194,9 @@ static qsep_status construct(constructor *c, qs_progress progress, qsep_matrix *
         return qs_no_memory(error);
     QS_TRY(TYPED(qs_plan_exact)(input, &c->exact, error));
     const qsep_matrix *best = NULL;
-    /* Compression fills zeros with noise, which can make a singular pattern regular, or swamp a small row. */
-    const bool cheap = qs_has_automatic_blocks(&input->options) && c->exact.count <= n * n / 2 &&
-                       qs_max(c->exact.orders[0], c->exact.orders[1]) <= CHEAP_ORDERS;
-    if (c->exact.slots > 0 && (!(c->exact.lowest || cheap) || input->options.tolerance > 0))
+    if (c->exact.slots > 0 && (!c->exact.lowest || input->options.tolerance > 0) && !zeros_prevail(c, 0))
         QS_TRY(compress(c, progress, &best, error));
-    if (!best)
+    if (!best || zeros_prevail(c, largest_order(best)))
         return TYPED(qs_keep_exact)(input, &c->exact, matrix, error);
     *matrix = qs_matrix_retain(best);
     return QSEP_OK;

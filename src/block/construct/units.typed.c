@@ -109,24 +109,38 @@ static double match_column(view dense, int64_t j, int64_t step, int64_t count, c
     return found > 0 ? sum / (double)found : NAN;
 }
 
-/* The level of each row is that of its last entry so far, after scaling. */
-void TYPED(qs_fitted_units)(view dense, qs_units *units, int32_t *work, double *levels) {
-    const int64_t n = dense.rows;
-    for (int64_t i = 0; i < n; i++)
-        levels[i] = NAN;
+/* Fits the columns in turn, going in the direction `step`. The level of each row is that of its last entry so
+ * far, after scaling. Returns whether a column had no row in common with those before it. */
+static bool fit_columns(view dense, int64_t step, double *levels, int32_t *exponents) {
+    const int64_t n = dense.rows, first = step > 0 ? 0 : n - 1;
     double exponent = 0;
-    for (int64_t j = 0; j < n; j++) {
+    bool guessed = false;
+    for (int64_t j = first; j >= 0 && j < n; j += step) {
         const int64_t count = qs_min(qs_max(qs_min(j, n - 1 - j), FEWEST_ROWS), MOST_ROWS);
         const double above = match_column(dense, j, -1, count, levels),
                      below = match_column(dense, j, 1, count, levels);
         if (!isnan(above) || !isnan(below))
             exponent = isnan(above) ? below : isnan(below) ? above : (above + below) / 2;
-        units->scaling.rows[j] = 0;
-        units->scaling.columns[j] = (int32_t)lround(exponent);
+        else
+            guessed = guessed || j != first;
+        exponents[j] = (int32_t)lround(exponent);
         for (int64_t i = 0; i < n; i++)
             if (i != j && *view_at(dense, i, j) != 0)
                 levels[i] = log2(magnitude(*view_at(dense, i, j))) + exponent;
     }
+    return guessed;
+}
+
+void TYPED(qs_fitted_units)(view dense, qs_units *units, int32_t *work, double *levels) {
+    const int64_t n = dense.rows;
+    for (int64_t i = 0; i < n; i++) {
+        levels[i] = NAN;
+        units->scaling.rows[i] = 0;
+    }
+    /* The first two columns of a Hessenberg matrix are linked only through later ones. On the way back every
+     * row has a level. */
+    if (fit_columns(dense, 1, levels, units->scaling.columns))
+        fit_columns(dense, -1, levels, units->scaling.columns);
     units->scaling.fitted = true;
     for (int side = 0; side < 2; side++) {
         survey(dense, units, work);
