@@ -135,12 +135,16 @@ qsep_status qs_equilibrate_from(const qsep_matrix *matrix, qs_scaling scaling, q
     return status;
 }
 
+qsep_status qs_equilibrate_fully(const qsep_matrix *matrix, qs_scaling *scaling, qsep_error *error) {
+    QS_TRY(qs_scaling_create(matrix->size, matrix->layout.hermitian, scaling, error));
+    return qs_equilibrate_from(matrix, *scaling, error);
+}
+
 qsep_status qs_equilibrate(const qsep_matrix *matrix, qs_scaling *scaling, qsep_error *error) {
     *scaling = (qs_scaling){0};
     if (QS_BY_TYPE(matrix->type, qs_is_equilibrated)(qs_working(matrix)))
         return QSEP_OK;
-    QS_TRY(qs_scaling_create(matrix->size, matrix->layout.hermitian, scaling, error));
-    QS_TRY(qs_equilibrate_from(matrix, *scaling, error));
+    QS_TRY(qs_equilibrate_fully(matrix, scaling, error));
     if (qs_scaling_spread(matrix->size, *scaling) <= NEGLIGIBLE_SPREAD / (matrix->layout.hermitian ? 2 : 1))
         qs_scaling_free(scaling);
     return QSEP_OK;

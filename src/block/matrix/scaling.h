@@ -49,12 +49,15 @@ bool qs_is_one_sided(int64_t n, qs_scaling scaling);
  * far it needs to spread to finish what a scaling by norms has begun. */
 int qs_modest_spread(int64_t n, qs_scaling by_norms);
 
-/* Each of the next three makes a scaling after which the rows and the columns have norms near 1. It is
+/* Each of the next four makes a scaling after which the rows and the columns have norms near 1. It is
  * symmetric for a Hermitian matrix, unless weights are given. Free it after a failure too. */
 
 /* From the norms of the rows and columns. There is none if they are alike already, which for most such
  * matrices takes one look at the diagonal to see. */
 qsep_status qs_equilibrate(const qsep_matrix *matrix, qs_scaling *scaling, qsep_error *error);
+
+/* The same, however alike they seem. What that leaves can decide whether a matrix counts as singular. */
+qsep_status qs_equilibrate_fully(const qsep_matrix *matrix, qs_scaling *scaling, qsep_error *error);
 
 /* From a fit to the entries, which also undoes scalings on both sides at once. It costs a few banded
  * factorizations. The fit gives way until its exponents are within about `spread` of each other. */

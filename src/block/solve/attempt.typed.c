@@ -129,7 +129,10 @@ static qsep_status solve_by(const attempt *job, const head_start *start, qsep_so
     if (may_fall_back && rcond >= 0 && rcond < qs_larger(DBL_EPSILON, QS_FACTORS_BLUR * noise_error))
         return QSEP_OK;
     *settled = true;
-    return conclude(check, factor, columns, error);
+    /* LU by name has no second opinion on a matrix that is within its error of a singular one. */
+    const bool blurred = rcond >= 0 && rcond < fmin(noise_error, QS_FACTORS_BLUR * DBL_EPSILON);
+    QS_TRY(conclude(check, factor, columns, error));
+    return blurred ? qs_fail_ill_conditioned(rcond, error) : QSEP_OK;
 }
 
 static qsep_status solve_by_best_method(const attempt *job, const head_start *start, qs_columns columns,

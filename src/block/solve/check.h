@@ -48,7 +48,9 @@ typedef struct {
     double scaled_error;        /* the backward error in norm of the scaled system */
     double norm;                /* a lower bound on the infinity norm of op(B) */
     bool norm_estimated;        /* it is close, too */
-    double gain; /* the largest |x| / |b| seen, which is a lower bound on the norm of the inverse */
+    double gain;          /* the largest |x| / |b| seen, which is a lower bound on the norm of the inverse */
+    bool distrusts_noise; /* whether qs_solve_noise takes a second step, which leaves nothing to luck */
+    double sure_gain;     /* what that step says that noise of average luck would gain */
 } qs_check;
 
 /* Checks the options and the report for a system of n rows, and fills in the defaults. */

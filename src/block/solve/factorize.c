@@ -7,8 +7,13 @@
 #include "core/fpmode.h"
 
 /* A scaling by norms that leaves a condition number below this has left a fit little to gain. A fit must gain
- * as much to be preferred. */
+ * as much to be preferred; but rotations lose all that a fit gains, so for them the scatter of the estimates
+ * is enough. */
 #define WORTH_FITTING 1024
+#define ESTIMATE_SCATTER 64
+
+/* A diagonal this far below the other entries is too poor a stand-in for the norm in a condition number. */
+#define LOW_DIAGONAL 0x1p-4
 
 const char *qsep_solve_method_name(qsep_solve_method method) {
     static const char *const names[] = {"auto", "lu", "cholesky", "stable"};
@@ -49,21 +54,26 @@ qsep_status qs_factor_unpivoted(qsep_factor *factor, const qsep_matrix *matrix, 
 }
 
 /* Solves a system with noise on the right. That estimates the condition, and gives QSEP_INACCURATE if LU is
- * not backward stable without refinement. */
-static qsep_status test_factors(const qsep_factor *factor, double *condition, qsep_error *error) {
+ * not backward stable without refinement. A condition that is `wanted` enters a bound of QS_REFINED for each
+ * row, which has room for unlucky noise only if the rows are many. */
+static qsep_status test_factors(const qsep_factor *factor, bool wanted, double *condition,
+                                qsep_error *error) {
     *condition = INFINITY;
     if (factor->singular)
         return QSEP_OK;
     qs_check check;
     double backward_error;
     QS_TRY(qs_check_start(&check, factor->matrix, QSEP_NO_TRANSPOSE, NULL, NULL, error));
+    check.distrusts_noise = wanted && (double)factor->size * QS_REFINED < QS_UNLUCKY_NOISE * QS_ROUNDOFF;
+    if ((wanted || factor->scaling.rows) && check.norm < LOW_DIAGONAL * check.matrix->largest_entry)
+        QS_TRY(qs_check_estimate_norm(&check, error));
     QS_TRY(QS_BY_TYPE(factor->type, qs_solve_noise)(&check, factor, &backward_error, error));
     const double limit = QS_NEAR_GOAL * QS_REFINED, rough_norm = check.norm;
     if (backward_error > limit && backward_error * rough_norm <= limit * check.matrix->norm_bound) {
         QS_TRY(qs_check_estimate_norm(&check, error));
         backward_error *= (rough_norm * check.gain + 1) / (check.norm * check.gain + 1);
     }
-    *condition = check.gain * check.norm;
+    *condition = qs_larger(check.gain, check.sure_gain) * check.norm;
     return backward_error <= limit || factor->requested != QSEP_SOLVE_AUTO ? QSEP_OK : QSEP_INACCURATE;
 }
 
@@ -84,14 +94,14 @@ static qsep_status factor_scaled(qsep_factor *factor, const qsep_matrix *matrix,
             status = qs_factor_try(factor, QSEP_SOLVE_LU, error);
         const bool proven = dominant && !scaling.rows;
         if (status == QSEP_OK && (wanted || (factor->method->name == QSEP_SOLVE_LU && !proven)))
-            status = test_factors(factor, condition, error);
+            status = test_factors(factor, wanted, condition, error);
         if (!qsep_status_is_numerical(status))
             return status;
         name = QSEP_SOLVE_STABLE;
     }
     QS_TRY(qs_factor_by(factor, factor->matrix, name, error));
     const bool tested = wanted || (name != QSEP_SOLVE_CHOLESKY && (scaling.rows || factor->ulv));
-    return tested ? test_factors(factor, condition, error) : QSEP_OK;
+    return tested ? test_factors(factor, wanted, condition, error) : QSEP_OK;
 }
 
 static qsep_status try_fitted(qsep_factor *factor, bool singular, double *condition, qsep_error *error) {
@@ -104,7 +114,8 @@ static qsep_status try_fitted(qsep_factor *factor, bool singular, double *condit
         status = factor_scaled(&fitted, factor->given, scaling, true, &found, error);
     else
         qs_scaling_free(&scaling);
-    if (status == QSEP_OK && found * WORTH_FITTING < fmin(*condition, 1 / DBL_EPSILON)) {
+    const double least_gain = factor->ulv ? ESTIMATE_SCATTER : WORTH_FITTING;
+    if (status == QSEP_OK && found * least_gain < *condition && found * WORTH_FITTING * DBL_EPSILON < 1) {
         qs_factor_swap(factor, &fitted);
         *condition = found;
     }
@@ -125,8 +136,12 @@ qsep_status qs_factorize(qsep_factor *factor, const qsep_matrix *matrix, double 
     /* Elimination keeps the rounding errors of a matrix whose rows are alike, however it is scaled; rotations
      * do not. */
     const bool singular = !(found * WORTH_FITTING * DBL_EPSILON < 1);
-    /* Nor does it gain where the norms had only one side to scale, as for penalty rows. */
-    const bool settled = !singular && !factor->ulv && qs_is_one_sided(factor->size, factor->scaling);
+    /* Nor does it gain where the norms had only one side to scale, as for penalty rows. But units that are
+     * graded on both sides look the same, and leave a similarity that misleads row exchanges. Its condition
+     * grows exponentially with n, and that of a differential equation as n^2. */
+    const double n = (double)factor->size;
+    const bool settled = !singular && !factor->ulv && found < WORTH_FITTING * n * n &&
+                         qs_is_one_sided(factor->size, factor->scaling);
     if (factor->method->name != QSEP_SOLVE_CHOLESKY && !settled &&
         (scaling.rows ? found > WORTH_FITTING : singular && factor->ulv))
         QS_TRY(try_fitted(factor, singular, &found, error));
@@ -177,7 +192,7 @@ qsep_status qs_triangular_factors(const qsep_factor *factor, const qsep_factor *
         status = qs_factor_plain(factor, method, plain, error);
     const qs_fpmode mode = qs_fpmode_flush();
     if (status == QSEP_OK)
-        status = test_factors(*plain, &condition, error);
+        status = test_factors(*plain, false, &condition, error);
     qs_fpmode_set(mode);
     return qsep_status_is_numerical(status)
                ? qs_invalid(error, "factor", "the stable factorization has no factors L and U")

@@ -77,6 +77,11 @@ qsep_status TYPED(qs_solve_noise)(qs_check *check, const qsep_factor *factor, do
             residual[i] -= qs_noise((uint64_t)i);
         *backward_error = qs_backward_error(check, largest_magnitude(n, residual), size, 1);
     }
+    if (check->distrusts_noise && isnormal(size)) { /* a step of the power method */
+        factor->method->solve(factor, check->op == QSEP_NO_TRANSPOSE ? QSEP_ADJOINT : QSEP_NO_TRANSPOSE, 1, x,
+                              n, x, n, work);
+        check->sure_gain = largest_magnitude(n, x) / (size * sqrt((double)n));
+    }
     qs_free(x);
     return QSEP_OK;
 }

@@ -1,8 +1,9 @@
-/* The checked solve. A band first gets the direct solve of band.h. The general path takes up to three
+/* The checked solve. A band first gets the direct solve of band.h. The general path takes these
  * scalings, each only if those before it leave the answer in doubt:
  *
  * 1. by the norms of the rows and columns, which is none for most matrices;
- * 2. by a fit to the entries, if the matrix still seems singular or some rows remain inaccurate;
+ * 2. by a fit to the entries, if the matrix still seems singular or some rows remain inaccurate; and then by
+ * the norms after all, if step 1 passed them over and it seems singular even so;
  * 3. by the solution found so far: for each column that has inaccurate rows even then, or for the first if a
  *    matrix in mixed units still seems singular, as the fit may have taken its decay for units. */
 #include "block/factor/lu/method.h"
@@ -73,7 +74,7 @@ static qsep_status try_other_scaling(answer *best, scaling_kind kind, scalar *ro
     const bool seemed_singular = best->status != QSEP_OK && best->status != QSEP_INACCURATE;
     next.check.options.estimate_condition |= seemed_singular;
     qs_scaling scaling;
-    next.status = kind == BY_NORMS ? qs_equilibrate(best->matrix, &scaling, &next.detail)
+    next.status = kind == BY_NORMS ? qs_equilibrate_fully(best->matrix, &scaling, &next.detail)
                   : kind == BY_FIT ? qs_fit_scaling(best->matrix, QS_WIDEST_SPREAD, &scaling, &next.detail)
                                    : scale_for_column(best, room, (int32_t *)(room + best->x.rows), &scaling,
                                                       &next.detail);
@@ -150,6 +151,8 @@ static void improve(answer *best, bool scaled, bool fitted) {
     }
     const qsep_status second =
         seems_singular || scaled ? try_other_scaling(best, fitted ? BY_NORMS : BY_FIT, room) : QSEP_OK;
+    if (!scaled && best->status == QSEP_ILL_CONDITIONED)
+        try_other_scaling(best, BY_NORMS, room);
     const bool pivots = options.method == QSEP_SOLVE_AUTO || options.method == QSEP_SOLVE_STABLE;
     if (scaled && pivots && best->x.columns > 0 &&
         (best->status == QSEP_ILL_CONDITIONED ||
