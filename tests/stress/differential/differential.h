@@ -97,6 +97,10 @@ typedef struct {
 } reference;
 
 reference reference_of(int64_t n, const qsep_complex *a);
+
+/* The same, but done again in 113 bits where long double falls short. */
+reference precise_reference_of(int64_t n, const qsep_complex *a);
+
 double larger_norm(int64_t n, const qsep_complex *a);
 
 /* By zgetrf and zgetri, for n > 0. NULL if a pivot is zero. */

@@ -51,7 +51,7 @@ static bool inverse_is_owed(const problem *p, qsep_solve_method method, int expo
 }
 
 static reference natural_reference(const problem *p) {
-    const reference exact = reference_of(p->n, p->natural);
+    const reference exact = precise_reference_of(p->n, p->natural);
     describe("; condition %.1e, sensitivity %.1e", exact.condition, exact.sensitivity);
     return exact;
 }

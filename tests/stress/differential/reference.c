@@ -5,6 +5,10 @@
 #include <string.h>
 
 typedef long double _Complex wide;
+typedef _Complex float quad __attribute__((mode(TC))); /* 113 bits, in software */
+
+/* Beyond this condition, long double leaves the reference fewer than three digits. */
+#define BEYOND_LONG_DOUBLE 0x1p52
 
 qsep_complex *scaled(int64_t count, const qsep_complex *x, int exponent) {
     qsep_complex *y = scratch(count, sizeof *y);
@@ -17,53 +21,13 @@ double larger_norm(int64_t n, const qsep_complex *a) {
     return fmax(dense_norm('1', n, n, a), dense_norm('I', n, n, a));
 }
 
-/* Reduces the rows of [A I] to [I A^-1], and returns the determinant. Zero leaves the work unfinished. */
-static wide gauss_jordan(int64_t n, wide **rows, bool pivoted) {
-    wide determinant = 1;
-    for (int64_t k = 0; k < n; k++) {
-        int64_t best = k;
-        for (int64_t i = k + 1; pivoted && i < n; i++)
-            best = cabsl(rows[i][k]) > cabsl(rows[best][k]) ? i : best;
-        wide *const row = rows[best];
-        rows[best] = rows[k];
-        rows[k] = row;
-        determinant *= best == k ? row[k] : -row[k];
-        if (determinant == 0)
-            break;
-        const wide reciprocal = 1 / row[k];
-        for (int64_t j = k + 1; j < 2 * n; j++) {
-            row[j] *= reciprocal;
-            for (int64_t i = row[j] == 0 ? n : 0; i < n; i++)
-                if (i != k)
-                    rows[i][j] -= rows[i][k] * row[j];
-        }
-    }
-    return determinant;
-}
+#define NUMBER wide
+#define NAMED(name) name##_wide
+#include "gauss_jordan.inc"
 
-/* The two eliminations fill in the inverse and the determinant, unless a pivot is zero. */
-static reference by_long_double(int64_t n, const qsep_complex *a) {
-    wide **rows = scratch(n, sizeof *rows);
-    bool lower_triangular = true; /* then exchanges could only lose digits */
-    for (int64_t i = 0; i < n; i++) {
-        rows[i] = scratch(2 * n, sizeof **rows);
-        rows[i][n + i] = 1;
-        for (int64_t j = 0; j < n; j++) {
-            rows[i][j] = a[i + j * n];
-            lower_triangular = lower_triangular && (j <= i || a[i + j * n] == 0);
-        }
-    }
-    const wide determinant = gauss_jordan(n, rows, !lower_triangular);
-    if (determinant == 0)
-        return (reference){0};
-    reference result = {.inverse = scratch(n * n, sizeof(qsep_complex)),
-                        .sign = (qsep_complex)(determinant / cabsl(determinant)),
-                        .log_abs = (double)logl(cabsl(determinant))};
-    for (int64_t i = 0; i < n; i++)
-        for (int64_t j = 0; j < n; j++)
-            result.inverse[i + j * n] = (qsep_complex)rows[i][n + j];
-    return result;
-}
+#define NUMBER quad
+#define NAMED(name) name##_quad
+#include "gauss_jordan.inc"
 
 qsep_complex *lapack_inverse(int64_t n, const qsep_complex *a) {
     const lapack_int size = (lapack_int)n;
@@ -82,10 +46,9 @@ static reference by_lapack(int64_t n, const qsep_complex *a) {
     return result;
 }
 
-reference reference_of(int64_t n, const qsep_complex *a) {
+static reference with_condition(int64_t n, const qsep_complex *a, reference result) {
     const reference singular = {
         .log_abs = -INFINITY, .inverse_norm = INFINITY, .condition = INFINITY, .sensitivity = INFINITY};
-    reference result = n < LAPACK_REFERENCE_ROWS ? by_long_double(n, a) : by_lapack(n, a);
     if (!result.inverse)
         return singular;
     result.inverse_norm = larger_norm(n, result.inverse);
@@ -94,6 +57,17 @@ reference reference_of(int64_t n, const qsep_complex *a) {
         for (int64_t j = 0; j < n; j++)
             result.sensitivity += cabs(result.inverse[i + j * n] * a[j + i * n]);
     return isfinite(result.condition) ? result : singular;
+}
+
+reference reference_of(int64_t n, const qsep_complex *a) {
+    return with_condition(n, a, n < LAPACK_REFERENCE_ROWS ? eliminate_wide(n, a) : by_lapack(n, a));
+}
+
+reference precise_reference_of(int64_t n, const qsep_complex *a) {
+    const reference first = reference_of(n, a);
+    return n < LAPACK_REFERENCE_ROWS && first.condition > BEYOND_LONG_DOUBLE
+               ? with_condition(n, a, eliminate_quad(n, a))
+               : first;
 }
 
 qsep_complex *lapack_solution(int64_t n, const qsep_complex *a, bool definite, int64_t columns,

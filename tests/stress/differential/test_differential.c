@@ -111,11 +111,19 @@ Test(differential, roots) {
  * pivots that pass for units; a graded diagonal beside penalties; a nearly singular matrix in two units;
  * dense input with one unknown in large units; a Hessenberg matrix whose decay the fit takes for units;
  * Cholesky by name on a singular matrix in units; zeros of sparse dense input, twice; pivots that units
- * mislead in a singular band; noise that units magnify beyond the solution. */
+ * mislead in a singular band; noise that units magnify beyond the solution; a right-hand side that
+ * misses the singular part of a Hessenberg matrix; inverses that only one scaling finds regular, twice; dense
+ * Hessenberg input in two units; determinants whose diagonal hides the norm, twice, and whose noise misses
+ * the condition, twice; graded units that look one-sided; a singular pattern as dense input; a reference
+ * beyond long double; a singular Hessenberg matrix whose x is just too small; rotations that a fit helps by
+ * under 1024; LU that blurs a singular matrix, twice; triangular matrices whose rows only seem alike, twice.
+ */
 Test(differential, rare) {
-    static const int64_t seeds[] = {52135, 68860, 46237, 4263,  4845,  4861,  39537,  50912, 62505, 22070,
-                                    20475, 98717, 44232, 66797, 15512, 73987, 6852,   16032, 23887, 2102,
-                                    49457, 42382, 24945, 36875, 69845, 99815, 104525, 45830};
+    static const int64_t seeds[] = {52135, 68860,  46237,  4263,   4845,   4861,   39537,  50912,  62505,
+                                    22070, 20475,  98717,  44232,  66797,  15512,  73987,  6852,   16032,
+                                    23887, 2102,   49457,  42382,  24945,  36875,  69845,  99815,  104525,
+                                    45830, 151735, 286812, 183842, 269510, 228911, 280816, 274861, 288031,
+                                    46021, 220317, 113500, 108290, 158651, 309340, 390757, 303097, 347185};
     for (size_t i = 0; i < sizeof seeds / sizeof *seeds; i++)
         cr_expect_lt(run_case((job_kind)(seeds[i] % JOBS), false, seeds[i]), NEEDLESS_REFUSAL);
 }
