@@ -8,7 +8,7 @@
 /* Room for a matrix of up to n rows. The vectors are there only if the conditions are wanted. */
 typedef struct {
     scalar *a, *left, *right, *work;
-    double *reals; /* 6 n: the conditions first */
+    double *reals; /* 2 n: the conditions first */
     lapack_int work_size;
 } workspace;
 
@@ -18,7 +18,7 @@ static qsep_status workspace_open(workspace *w, int64_t n, bool conditions, qsep
         return qs_fail(error, QSEP_TOO_LARGE, "matrix", "the dense method takes at most %d rows",
                        QS_EIG_DENSE_ROWS);
     w->work_size = (lapack_int)(70 * n + 8320); /* blocked algorithms, with panels of up to 64 columns */
-    const int64_t vectors = conditions ? n * n : 0, scalars = n * n + 2 * vectors + w->work_size + 6 * n;
+    const int64_t vectors = conditions ? n * n : 0, scalars = n * n + 2 * vectors + w->work_size + 2 * n;
     QS_TRY(qs_check_memory("the dense method", (double)scalars * sizeof(scalar), error));
     w->a = qs_alloc(scalars, sizeof(scalar));
     if (!w->a)
@@ -30,35 +30,52 @@ static qsep_status workspace_open(workspace *w, int64_t n, bool conditions, qsep
     return QSEP_OK;
 }
 
-/* Returns LAPACK's info. `*norm` is the 1-norm after LAPACK's balancing. */
+#if QS_COMPLEX
+#define LAPACK(name, ...) LAPACKE_z##name##_work(LAPACK_COL_MAJOR, __VA_ARGS__)
+#else
+#define LAPACK(name, ...) LAPACKE_d##name##_work(LAPACK_COL_MAJOR, __VA_ARGS__)
+#endif
+
+/* The reciprocal conditions, from the vectors of the Schur form. xGEEVX would take those back to the matrix,
+ * which costs twice as much again and changes no angle. */
+static void find_conditions(const workspace *w, lapack_int n) {
+    double *unused = w->reals + n;
+    lapack_int count;
+#if QS_COMPLEX
+    LAPACK(trevc, 'B', 'A', NULL, n, w->a, n, w->left, n, w->right, n, n, &count, w->work, unused);
+#else
+    LAPACK(trevc, 'B', 'A', NULL, n, w->a, n, w->left, n, w->right, n, n, &count, w->work);
+#endif
+    LAPACK(trsna, 'E', 'A', NULL, n, w->a, n, w->left, n, w->right, n, w->reals, unused, n, &count, w->work,
+           1, NULL);
+}
+
+/* The steps of xGEEV. Returns LAPACK's info. `*norm` is the 1-norm after LAPACK's balancing. */
 static lapack_int solve_general(const workspace *w, lapack_int n, bool conditions, qsep_complex *values,
                                 double *norm) {
-    const char job = conditions ? 'V' : 'N', sense = conditions ? 'E' : 'N';
-    double *unused = w->reals + n, *scales = unused + n, *parts = scales + n;
+    const char job = conditions ? 'S' : 'E';
     lapack_int low, high;
+    LAPACK(gebal, 'B', n, w->a, n, &low, &high, w->reals);
+    *norm = LAPACK(lange, '1', n, n, w->a, n, NULL);
+    LAPACK(gehrd, n, low, high, w->a, n, (scalar *)w->reals, w->work, w->work_size);
 #if QS_COMPLEX
-    return LAPACKE_zgeevx_work(LAPACK_COL_MAJOR, 'B', job, job, sense, n, w->a, n, values, w->left, n,
-                               w->right, n, &low, &high, scales, norm, w->reals, unused, w->work,
-                               w->work_size, parts);
+    const lapack_int info =
+        LAPACK(hseqr, job, 'N', n, low, high, w->a, n, values, w->left, n, w->work, w->work_size);
 #else
-    lapack_int no_integers;
-    const lapack_int info = LAPACKE_dgeevx_work(LAPACK_COL_MAJOR, 'B', job, job, sense, n, w->a, n, parts,
-                                                parts + n, w->left, n, w->right, n, &low, &high, scales, norm,
-                                                w->reals, unused, w->work, w->work_size, &no_integers);
+    const lapack_int info = LAPACK(hseqr, job, 'N', n, low, high, w->a, n, w->reals, w->reals + n, w->left, n,
+                                   w->work, w->work_size);
     for (lapack_int i = 0; info == 0 && i < n; i++)
-        values[i] = qs_complex(parts[i], parts[n + i]);
-    return info;
+        values[i] = qs_complex(w->reals[i], w->reals[n + i]);
 #endif
+    if (info == 0 && conditions)
+        find_conditions(w, n);
+    return info;
 }
 
 static void solve_whole(const workspace *w, bool conditions, qs_zeros zeros, qsep_eig_report *report) {
     const lapack_int n = (lapack_int)zeros.count;
     double norm = 0;
-#if QS_COMPLEX
-    report->norm = LAPACKE_zlange_work(LAPACK_COL_MAJOR, '1', n, n, w->a, n, NULL);
-#else
-    report->norm = LAPACKE_dlange_work(LAPACK_COL_MAJOR, '1', n, n, w->a, n, NULL);
-#endif
+    report->norm = LAPACK(lange, '1', n, n, w->a, n, NULL);
     const lapack_int info = solve_general(w, n, conditions, zeros.values, &norm);
 
     /* The first-order bound falls short by the size of a Jordan block, which n covers. */

@@ -40,19 +40,21 @@ void qs_fronts_close(qs_fronts *fronts) {
     qs_free(fronts->work);
 }
 
+/* Of an entry that a pivot updates, and of a term in a product with a generator; real, then complex.
+ * bench/fit_eig_cost.py refits them. */
+static const double DETERMINANT[2][2] = {{0.26, 0.12}, {0.24, 0.15}};
+
 double qs_determinant_cost(const qsep_matrix *matrix) {
     const qsep_layout *layout = &matrix->layout;
-    const double parts = matrix->type == QSEP_REAL ? 2 : 4, least = (double)joined_rows(matrix);
-    double operations = 0;
+    const double *each = DETERMINANT[matrix->type == QSEP_COMPLEX], least = (double)joined_rows(matrix);
+    double cost = 0;
     for (int64_t k = 0; k < layout->blocks; k++) {
         const qs_sizes s = qs_sizes_at(matrix, k);
         const double m = fmax((double)s.m, least), l = (double)s.lower1, u = (double)s.upper1;
-        const double left = matrix->moves_only ? l : l * (m + (layout->a_form == QSEP_FORM_DENSE ? l : 1));
-        const double right = matrix->moves_only ? u : u * (m + (layout->b_form == QSEP_FORM_DENSE ? u : 1));
-        const double products = parts * (l * right + left * (m + u)),
-                     entries = (m + l) * (m + u) + l * (m + u);
-        const double updates = 4 * m * (l * u + (l + u) * m / 2 + m * m / 3);
-        operations += (double)s.m / m * (products + updates + 8 * entries + 60 * m);
+        const double left = l * (m + (layout->a_form == QSEP_FORM_DENSE ? l : 1));
+        const double right = u * (m + (layout->b_form == QSEP_FORM_DENSE ? u : 1));
+        const double products = matrix->explicit_entries ? 0 : (l * right + left * (m + u)) / m;
+        cost += (double)s.m * (each[0] * (l * u + (l + u) * m / 2 + m * m / 3) + each[1] * products);
     }
-    return 0.025 * operations;
+    return cost;
 }
