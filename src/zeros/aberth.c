@@ -173,7 +173,8 @@ static void take_step(iteration *it, const qs_evaluation *e) {
         if (!(length <= 2 * newton && qs_is_finite(step))) /* the neighbours are within the noise too */
             step = 0;
         zeros.states[i] = ZERO_CONVERGED;
-        zeros.errors[i] = qs_larger(newton, wanted);
+        /* In the noise, f may well come out as exactly zero. */
+        zeros.errors[i] = qs_larger(qs_larger(newton, wanted), f->resolution > 0 ? e->noise : 0);
     } else {
         step = jump_if_stuck(it, e, step, newton);
         length = qs_extent(step);

@@ -115,9 +115,11 @@ static void move_cluster(cluster *c) {
     }
 }
 
-/* Brings to the front of `open` the values that are linked with its first, and returns their number. Two are
- * linked if they are at most `reach` of their last steps apart. */
-static int64_t gather(qs_zeros zeros, int64_t count, int64_t *open, double reach) {
+int64_t qs_gather_linked(qs_zeros zeros, int64_t total, int64_t first, int64_t *list) {
+    /* In a ring the step is about a third of the spacing; in a cloud, less by the square root of the size. */
+    const double reach = 8 + 4 * sqrt((double)total);
+    const int64_t count = total - first;
+    int64_t *open = list + first;
     int64_t size = 1;
     for (int64_t k = 0; k < size; k++) {
         const int64_t i = open[k];
@@ -134,11 +136,9 @@ static int64_t gather(qs_zeros zeros, int64_t count, int64_t *open, double reach
 }
 
 int64_t qs_move_clusters(qs_iterates *set, int64_t count, int64_t *open) {
-    /* In a ring the step is about a third of the spacing; in a cloud, less by the square root of the size. */
-    const double reach = 8 + 4 * sqrt((double)count);
     int64_t evaluations = 0;
     for (int64_t first = 0; first < count;) {
-        cluster c = {set, open + first, gather(set->zeros, count - first, open + first, reach), 0, 0};
+        cluster c = {set, open + first, qs_gather_linked(set->zeros, count, first, open), 0, 0};
         first += c.size;
         if (c.size >= SMALLEST_CLUSTER)
             move_cluster(&c);

@@ -19,12 +19,15 @@ enum {
     POINTS = QS_BATCH,
     CLEARANCE = 2, /* the radius over the scale: f is accurate there, and the m-th sum counts 2^-m */
     STEPS = 32,    /* beside a multiple zero each only halves the distance */
-    TIGHTER = 64,  /* the moves aim this far below the tolerance, which is still above the noise in R */
+    TIGHTER = 16,  /* the moves aim this far below the tolerance, which is still above the noise in R */
     SHORTER = 16,  /* one step is at most this fraction of the error, which is about what estimates add */
     LONGEST = 64,  /* and this fraction of the scale, however large the error */
     SPARE_VALUES =
         8 /* are added to the count in the tolerance, for the rounding errors of f at low degrees */
 };
+
+/* The tolerance is what this error in each value, as a fraction of the scale, would give if they added up. */
+static const double MEAN_ERROR = QS_ACCURATE / 8;
 
 typedef struct {
     const qs_monic *f;
@@ -155,7 +158,7 @@ qsep_status qs_complete(const qs_monic *f, qs_zeros zeros, bool *complete, qsep_
         c.radius = qs_larger(c.radius, CLEARANCE * cabs(zeros.values[i]));
         movable += is_movable(&c, i);
     }
-    c.tolerance = (double)(zeros.count + SPARE_VALUES) * QS_ACCURATE * f->scale / c.radius;
+    c.tolerance = (double)(zeros.count + SPARE_VALUES) * MEAN_ERROR * f->scale / c.radius;
     QS_TRY(measure(&c, 0.5)); /* these points are symmetric, and so are the moves for a real f */
     const double misfit = largest_misfit(&c);
     if (movable > 0 && misfit > c.tolerance / TIGHTER && misfit < INFINITY) {

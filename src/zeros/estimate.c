@@ -131,8 +131,9 @@ static qsep_status estimate(estimator *x, qs_aberth_work *work, qsep_error *erro
         if (!confirming || zeros.states[i] != ZERO_CONFIRMED)
             x->pending[x->count++] = i;
         zeros.states[i] = ZERO_ESTIMATED;
-        zeros.errors[i] =
-            qs_larger(x->options->first_radius, LEAST_ROUNDINGS * QS_ROUNDOFF * qs_extent(zeros.values[i]));
+        const double least =
+            qs_larger(x->options->first_radius, x->options->from_errors ? zeros.errors[i] : 0);
+        zeros.errors[i] = qs_larger(least, LEAST_ROUNDINGS * QS_ROUNDOFF * qs_extent(zeros.values[i]));
         if (leads_pair(&x->set, i))
             qs_mirror(&x->set, i, i + 1);
     }

@@ -10,7 +10,8 @@ typedef struct {
      * offset tries to confirm each of the others: a third of the work, for values that are accurate and far
      * apart. */
     double offset;
-    bool evict; /* a value that is surplus to the zeros in its circle is moved away and opened */
+    bool from_errors; /* the first circle of a value is at least its error */
+    bool evict;       /* a value that is surplus to the zeros in its circle is moved away and opened */
     qs_progress progress;
 } qs_estimate_options;
 

@@ -55,6 +55,11 @@ static inline void qs_complete_sum(const qs_iterates *set, qs_evaluation *e) {
         QS_DISPATCH(qs_cauchy_sum)(set, e);
 }
 
+/* Brings the values that are linked with list[first] to the places from there on, and returns their number.
+ * Two are linked if they are a few of their last steps apart, which are their errors. The list has `total`
+ * entries. */
+int64_t qs_gather_linked(qs_zeros zeros, int64_t total, int64_t first, int64_t *list);
+
 /* Moves the slow clusters among the `count` approximations in `open`, and reorders that list. Their errors
  * are their last steps. Returns the number of evaluations. */
 int64_t qs_move_clusters(qs_iterates *set, int64_t count, int64_t *open);

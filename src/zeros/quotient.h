@@ -32,6 +32,16 @@ qsep_status qs_quotients(qs_divisor by, int64_t count, qs_quotient *points, qs_p
 /* Fills only the gaps, without evaluating f. */
 qsep_status qs_gaps(qs_divisor by, int64_t count, qs_quotient *points);
 
+/* The same polynomial by its stable method, if it has another. */
+static inline qs_monic qs_stable(qs_monic f) {
+    if (f.evaluate_stably) {
+        f.evaluate = f.evaluate_stably;
+        f.cost = f.stable_cost;
+        f.evaluate_stably = NULL;
+    }
+    return f;
+}
+
 static inline qsep_complex qs_log_quotient(const qs_quotient *q) {
     return clog(q->mantissa) + M_LN2 * (double)q->exponent;
 }
@@ -41,15 +51,22 @@ static inline double qs_size_at(const qs_monic *f, qsep_complex z) {
     return qs_larger(f->least, qs_larger(fabs(creal(z)), fabs(cimag(z))));
 }
 
-/* Values within this fraction of their size are too close to serve as nodes. */
-#define QS_TIGHT 0x1p-44
+typedef enum {
+    CROWDS_TIGHT, /* of values that are too close to serve as nodes */
+    CROWDS_LOOSE, /* wider ones first, and then those */
+    CROWDS_NOISY  /* values that are no farther apart than they move count as tight too */
+} qs_crowd_kind;
 
-/* Looks at the groups of open values that are closer than QS_TIGHT, and with `loose` at wider ones too.
- * Values that are surplus to the zeros there move away. The rest of a tight group becomes ZERO_ESTIMATED if
- * it is a multiple zero, and else ZERO_CONVERGED. `gaps` has an entry for each value. `*found` says if
- * anything changed. */
-qsep_status qs_thin_crowds(const qs_monic *f, qs_zeros zeros, double *gaps, bool loose, bool *found,
+/* Looks at the crowds of open values. Values that are surplus to the zeros there move away. The rest of a
+ * tight crowd becomes ZERO_ESTIMATED if it is a multiple zero, and else ZERO_CONVERGED. `gaps` has an entry
+ * for each value. `*found` says if anything changed. */
+qsep_status qs_thin_crowds(const qs_monic *f, qs_zeros zeros, double *gaps, qs_crowd_kind kind, bool *found,
                            qs_aberth_work *work, qsep_error *error);
+
+/* Puts each cloud among the `count` slow values on one point if that is a multiple zero. Their errors are
+ * their last steps. It reorders the list. `*collapsed` gets the number of values that it has moved. */
+qsep_status qs_collapse_clouds(const qs_monic *f, qs_zeros zeros, int64_t count, int64_t *slow,
+                               int64_t *collapsed, qs_aberth_work *work, qsep_error *error);
 
 typedef struct {
     int64_t index;

@@ -21,9 +21,14 @@ enum {
     ROUNDS = 48,       /* a round gains 53 bits on huge weights at best, and they start below HUGE_BITS */
     COARSE_ROUNDS = 8, /* what is open then is still good enough for a start */
     IDLE_ROUNDS = 2,   /* in a row without progress end the iteration */
-    SWEEPS = 32,       /* of the Aberth iteration in a round: it looks for clusters from the 16th on */
+    QUICK_SWEEPS = 12, /* of the Aberth iteration in a round: a value that takes more may be in a cloud, */
+    SLOW_SWEEPS = 24,  /* and gets so many more */
+    CLOSING = 1024, /* noise in the weights splits a multiple zero into roots that converge well, but they are
+                     * still about this much closer than their starts */
+    FEW_ROOTS = 32, /* up to so many, it costs little to look for clouds among all */
     HUGE_BITS = 400,   /* of a weight: the square of a term must not overflow */
     FAR_BITS = 64,     /* weights above this take several rounds, so it pays to look for a curve */
+    FAR_GAIN = 12,     /* bits a value that a round must then gain to count as progress; else it is one */
     TRUSTED_BITS = 30, /* of a weight over the gap, up to which a coarse value needs no second round, */
     TRUSTED_FALL = 16  /* unless its size falls by this factor: its error is in proportion to the old size */
 };
@@ -47,8 +52,9 @@ static const double SINGLE_MOVE = 0x1p-49;
 static const double LEAST_ERROR = 0x1p-45; /* of the size: for errors that every evaluation of f shares */
 
 enum {
-    ISOLATION = 8, /* moves to the nearest other value: any closer, and two may have changed places */
-    STAGNATION = 8 /* a move that shrinks by less than this factor is noise */
+    ISOLATION = 8,  /* moves to the nearest other value: any closer, and two may have changed places */
+    DISTORTION = 8, /* of a weight, either way, up to which it is believed */
+    STAGNATION = 8  /* a move that shrinks by less than this factor is noise */
 };
 
 typedef struct {
@@ -64,7 +70,8 @@ typedef struct {
     qsep_complex *nodes; /* for each value; one that is not open is its own node */
     double *gaps;        /* for each open value */
     int64_t *listed;
-    qs_quotient *points; /* for each open value that is not the conjugate of the one before it */
+    int64_t *slow, slow_count; /* the roots that took many sweeps */
+    qs_quotient *points;       /* for each open value that is not the conjugate of the one before it */
     int64_t point_count;
     qs_secular_terms terms; /* for each open value, in order, as are the roots */
     qs_zeros roots;
@@ -119,9 +126,10 @@ static double bits_of(const qs_quotient *q) {
 }
 
 static qsep_status find_weights(iteration *it, qs_progress progress) {
+    const qs_crowd_kind kind = it->round == 0 ? CROWDS_LOOSE : it->idle > 0 ? CROWDS_NOISY : CROWDS_TIGHT;
     bool changed;
     QS_TRY(find_gaps(it));
-    QS_TRY(qs_thin_crowds(it->f, it->zeros, it->gaps, it->round == 0, &changed, it->work, it->error));
+    QS_TRY(qs_thin_crowds(it->f, it->zeros, it->gaps, kind, &changed, it->work, it->error));
     if (changed)
         QS_TRY(find_gaps(it));
     place_nodes(it);
@@ -187,31 +195,46 @@ static qsep_status find_roots(iteration *it, qs_progress progress) {
                                  .resolution = QS_ROUNDOFF * f->least,
                                  .cost = 2 * qs_sum_cost(it->roots.count)};
     /* A value that joins a multiple zero must hit it, or the next crowd would be spread out. */
-    const qs_aberth_options options = {.max_sweeps = SWEEPS,
-                                       .coarse = it->options->coarse && !it->has_multiple ? COARSE_STEP : 0,
-                                       .first_step_may_stop = true,
-                                       .progress = progress};
+    qs_aberth_options options = {.max_sweeps = QUICK_SWEEPS,
+                                 .coarse = it->options->coarse && !it->has_multiple ? COARSE_STEP : 0,
+                                 .first_step_may_stop = true,
+                                 .progress = progress};
     qs_aberth_work work = *it->work;
-    const qsep_status status = qs_aberth(&secular, &options, it->roots, &work, it->error);
+    qsep_status status = qs_aberth(&secular, &options, it->roots, &work, it->error);
+    it->slow_count = 0;
+    for (int64_t k = 0; k < it->roots.count; k++)
+        if (it->roots.states[k] == ZERO_OPEN || it->roots.count <= FEW_ROOTS)
+            it->slow[it->slow_count++] = k;
+    options = (qs_aberth_options){
+        .max_sweeps = SLOW_SWEEPS, .coarse = options.coarse, .progress = qs_progress_stage(progress, 1, 1)};
+    if (status == QSEP_OK && qs_count_open(it->roots) > 0)
+        status = qs_aberth(&secular, &options, it->roots, &work, it->error);
     it->work->spent = work.spent;
     return status;
 }
 
 /* The error of a value that has just moved so far, or 0 if it needs another round. */
-static double error_after(const iteration *it, int64_t i, double move) {
+static double error_after(const iteration *it, int64_t i, double move, double weight) {
     const double size = qs_size_at(it->f, it->zeros.values[i]), previous = it->zeros.errors[i];
     const double noise = qs_larger(move, previous), least = LEAST_ERROR * size;
-    /* The errors of close neighbours can shrink the weight until the root is the node, wherever that is. */
-    if (it->gaps[i] < LARGE_OFFSET * size && !(ISOLATION * move < offset_of(it, i)))
+    /* The weight is about the distance from the node to the zero, unless the errors of other values distort
+     * it. A root is then the node itself, or noise, and a small move is luck. */
+    const double offset = offset_of(it, i), distance = qs_larger(offset, move);
+    const bool close = it->gaps[i] < LARGE_OFFSET * size;
+    if ((it->round > 0 && !(weight > distance / DISTORTION && weight < DISTORTION * distance)) ||
+        (close && !(ISOLATION * move < offset)))
         return 0;
-    if (move <= SINGLE_MOVE * size)
+    if (move <= SINGLE_MOVE * size && !close) /* in a cloud of noise, one small move may be luck */
         return qs_larger(least, fmin(SINGLE_MARGIN * move, MARGIN * noise));
-    if (!(ISOLATION * noise < it->gaps[i]))
+    if (!((close ? 2 * MARGIN : ISOLATION) * noise < it->gaps[i]))
         return 0;
     if (MARGIN * noise <= QS_ACCURATE * size)
-        return MARGIN * noise;
+        return qs_larger(least, MARGIN * noise);
     /* Until progress ends, the noise may come from other values that are still far off. */
-    return it->idle > 0 && it->bits < 0 && STAGNATION * move > previous ? 2 * MARGIN * noise : 0;
+    if (it->idle == 0 || it->bits >= 0 || STAGNATION * move <= previous)
+        return 0;
+    return !it->f->evaluate_stably || 2 * MARGIN * noise <= QS_ACCURATE * it->f->scale ? 2 * MARGIN * noise
+                                                                                       : 0;
 }
 
 /* Takes the roots for the values. Returns the bits that the open ones still have to gain, in all. */
@@ -227,7 +250,7 @@ static double take_roots(iteration *it) {
         const bool found = it->roots.states[k] != ZERO_OPEN;
         const bool trusted = weight < qs_ldexp(it->gaps[i], TRUSTED_BITS) &&
                              size < TRUSTED_FALL * qs_size_at(it->f, it->roots.values[k]);
-        const double estimate = found && !it->options->coarse ? error_after(it, i, move) : 0;
+        const double estimate = found && !it->options->coarse ? error_after(it, i, move, weight) : 0;
         zeros.values[i] = it->roots.values[k];
         zeros.errors[i] = estimate > 0 ? estimate : move;
         if (estimate > 0)
@@ -246,6 +269,20 @@ static void change_state(qs_zeros zeros, qs_zero_state from, qs_zero_state to) {
             zeros.states[i] = (uint8_t)to;
 }
 
+/* The clouds are linked by the last steps of the roots, which take the place of the gaps. */
+static qsep_status collapse_clouds(iteration *it, int64_t *collapsed) {
+    qs_zeros steps = it->zeros;
+    steps.errors = it->gaps;
+    int64_t count = 0;
+    for (int64_t s = 0; s < it->slow_count; s++) {
+        const int64_t k = it->slow[s], i = it->listed[k];
+        steps.errors[i] = qs_larger(it->roots.errors[k], it->gaps[i] / CLOSING);
+        if (it->zeros.states[i] != ZERO_ESTIMATED)
+            it->slow[count++] = i;
+    }
+    return qs_collapse_clouds(it->f, steps, count, it->slow, collapsed, it->work, it->error);
+}
+
 /* `*missing` is infinite if the weights were of no use. */
 static qsep_status run_round(iteration *it, qs_progress progress, double *missing) {
     const int64_t open = qs_count_open(it->zeros);
@@ -261,6 +298,9 @@ static qsep_status run_round(iteration *it, qs_progress progress, double *missin
     if (it->bits < HUGE_BITS) {
         QS_TRY(find_roots(it, qs_progress_stage(progress, 0.6, 1)));
         *missing = take_roots(it) + (double)it->roots.count * qs_larger(it->bits, 0);
+        int64_t collapsed;
+        QS_TRY(collapse_clouds(it, &collapsed));
+        *missing *= 1 - (double)collapsed / (double)(it->roots.count + 1);
     }
     if (it->options->coarse)
         change_state(it->zeros, ZERO_ESTIMATED, ZERO_CONVERGED);
@@ -269,16 +309,20 @@ static qsep_status run_round(iteration *it, qs_progress progress, double *missin
     return QSEP_OK;
 }
 
-static qsep_status iterate(iteration *it) {
-    qs_progress rest = it->options->progress;
+/* Until the rounds make no more progress. */
+static qsep_status iterate(iteration *it, qs_progress rest) {
     const int rounds = it->options->coarse ? COARSE_ROUNDS : ROUNDS;
     double least = INFINITY, missing = 0;
-    for (; it->round < rounds && it->idle < IDLE_ROUNDS && missing < INFINITY; it->round++) {
+    for (int64_t i = 0; i < it->zeros.count; i++)
+        if (it->zeros.states[i] == ZERO_OPEN)
+            it->zeros.errors[i] = INFINITY;
+    for (it->idle = 0; it->round < rounds && it->idle < IDLE_ROUNDS && missing < INFINITY; it->round++) {
         if (qs_count_open(it->zeros) == 0)
             break;
         QS_TRY(run_round(it, qs_progress_stage(rest, 0, 0.6), &missing));
         rest = qs_progress_stage(rest, 0.6, 1);
-        it->idle = missing < least - (double)qs_count_open(it->zeros) ? 0 : it->idle + 1;
+        const double gain = it->bits > FAR_BITS ? FAR_GAIN : 1;
+        it->idle = missing < least - gain * (double)qs_count_open(it->zeros) ? 0 : it->idle + 1;
         least = fmin(least, missing);
     }
     if (it->f->real)
@@ -286,12 +330,27 @@ static qsep_status iterate(iteration *it) {
     return QSEP_OK;
 }
 
+/* No method helps while the weights are huge. */
+static qsep_status iterate_twice(iteration *it, const qs_monic *stable) {
+    const qs_secular_options *options = it->options;
+    QS_TRY(iterate(it, qs_progress_stage(options->progress, 0, 0.9)));
+    const int64_t open = qs_count_open(it->zeros);
+    if (open == 0 || options->coarse || !it->f->evaluate_stably ||
+        (it->bits > FAR_BITS && it->bits < INFINITY))
+        return QSEP_OK;
+    if (options->unstable)
+        *options->unstable = open;
+    it->f = stable;
+    it->has_traced = false;
+    return iterate(it, qs_progress_stage(options->progress, 0.9, 1));
+}
+
 qsep_status qs_secular(const qs_monic *f, const qs_secular_options *options, qs_zeros zeros,
                        qs_aberth_work *work, qsep_error *error) {
     const int64_t n = zeros.count + 1;
     iteration it = {.f = f, .options = options, .zeros = zeros, .work = work, .error = error};
-    it.points =
-        qs_alloc(n, sizeof *it.points + 2 * sizeof *it.nodes + 7 * sizeof(double) + sizeof *it.listed + 1);
+    it.points = qs_alloc(n, sizeof *it.points + 2 * sizeof *it.nodes + 7 * sizeof(double) +
+                                2 * sizeof *it.listed + 1);
     if (!it.points)
         return qs_no_memory(error);
     it.nodes = (qsep_complex *)(it.points + n);
@@ -299,11 +358,10 @@ qsep_status qs_secular(const qs_monic *f, const qs_secular_options *options, qs_
     it.terms = (qs_secular_terms){0, it.gaps + n, it.gaps + 2 * n, it.gaps + 3 * n, it.gaps + 4 * n};
     it.noise = it.gaps + 6 * n;
     it.listed = (int64_t *)(it.gaps + 7 * n);
-    it.roots = (qs_zeros){0, it.nodes + n, it.gaps + 5 * n, (uint8_t *)(it.listed + n)};
-    for (int64_t i = 0; i < zeros.count; i++)
-        if (zeros.states[i] == ZERO_OPEN)
-            zeros.errors[i] = INFINITY;
-    const qsep_status status = iterate(&it);
+    it.roots = (qs_zeros){0, it.nodes + n, it.gaps + 5 * n, (uint8_t *)(it.listed + 2 * n)};
+    it.slow = it.listed + n;
+    const qs_monic stable = qs_stable(*f);
+    const qsep_status status = iterate_twice(&it, &stable);
     qs_free(it.points);
     return status;
 }

@@ -10,13 +10,16 @@ typedef struct {
      * complex, and independent from point to point: the error estimates are samples of them. It is called
      * from several threads at once if threads > 1, and no output may depend on the other points. */
     void (*evaluate)(void *context, const qs_batch *points, qs_values *values);
+    /* NULL, or the same by a dearer method whose rounding errors do not grow, for where those of the first
+     * do. */
+    void (*evaluate_stably)(void *context, const qs_batch *points, qs_values *values);
     void *context;
     int threads; /* the results do not depend on it */
     bool real;   /* f has real coefficients */
     /* Errors are measured against `scale`, which is within 2^±20 of 1, and no zero is above 3 times that.
      * Zeros down to `least`, from 2^-QS_RELATIVE_RANGE scale up to scale, are sought to relative accuracy. */
     double scale, least;
-    double cost; /* of one point, in the unit of qs_aberth_work */
+    double cost, stable_cost; /* of one point, in the unit of qs_aberth_work */
 } qs_monic;
 
 /* The product of two squared distances must not underflow. */
@@ -29,6 +32,7 @@ typedef struct {
     /* For values that only start another iteration: they end as ZERO_CONVERGED, or as ZERO_CONFIRMED if they
      * were zeros from the start, and their errors mean nothing. */
     bool coarse;
+    int64_t *unstable; /* NULL, or it gets the number of values that go on with evaluate_stably, if any do */
     qs_progress progress; /* may be all zero */
 } qs_secular_options;
 

@@ -102,6 +102,30 @@ Test(secular, a_multiple_zero_sheds_and_fetches_values) {
     }
 }
 
+/* From far enough they look like one multiple zero, and their mean is one of them. */
+Test(secular, close_zeros_are_told_apart) {
+    for (int64_t count = 3; count < 20; count += 3) {
+        product p = random_product(30, false);
+        const qs_monic f = polynomial_of(&p, false);
+        const qs_zeros zeros = starts_near(&p, 0);
+        for (int64_t j = 0; j < count; j++) {
+            zeros.values[j] = 0.25;
+            p.zeros[j] = 0.25 + 1e-11 * (double)(2 * j + 1 - count);
+        }
+        qs_monic twice = f;
+        twice.evaluate_stably = evaluate;
+        solve(&twice, zeros);
+    }
+}
+
+Test(secular, a_cloud_around_a_multiple_zero_collapses) {
+    product p = random_product(24, false);
+    const qs_monic f = polynomial_of(&p, false);
+    for (int64_t j = 0; j < 12; j++)
+        p.zeros[j] = p.zeros[j % 2];
+    assert_at_most(solve(&f, starts_near(&p, 0.01)), 6);
+}
+
 Test(secular, small_zeros_get_relative_accuracy) {
     product p = random_product(30, false);
     qs_monic f = polynomial_of(&p, false);

@@ -141,14 +141,16 @@ static qsep_status run_balanced(const qsep_matrix *matrix, const qs_similarities
     return qsep_status_is_numerical(status) && !needed ? QSEP_OK : status;
 }
 
-static qsep_status run_method(const qsep_matrix *matrix, run *r, qsep_error *error) {
+static qsep_status run_method(const qsep_matrix *matrix, bool speculate, run *r, qsep_error *error) {
     qs_similarities similarities;
     /* LAPACK brings the norm down itself, and its QR iteration does not mix the blocks of a reducible matrix.
      */
     qsep_status status =
         qs_find_similarities(matrix, r->job.report.method != QSEP_EIG_DENSE, &similarities, error);
+    const qs_similarities as_given = {0};
     if (status == QSEP_OK)
-        status = run_balanced(matrix, &similarities, r, error);
+        status = run_balanced(matrix, similarities.speculative && !speculate ? &as_given : &similarities, r,
+                              error);
     qs_similarities_free(&similarities);
     return status;
 }
@@ -159,7 +161,7 @@ static qsep_status run_with_fallback(const qsep_matrix *matrix, run *r, qsep_err
     job->automatic = asked == QSEP_EIG_AUTO;
     if (job->automatic)
         job->report.method = qs_eig_choose(matrix, &job->work.budget);
-    const qsep_status status = run_method(matrix, r, error);
+    const qsep_status status = run_method(matrix, true, r, error);
     const bool fell_short =
         status == QSEP_NOT_CONVERGED || (status == QSEP_OK && qs_count_open(job->zeros) > 0);
     if (!fell_short || job->no_refine || job->report.method == QSEP_EIG_DENSE ||
@@ -169,7 +171,7 @@ static qsep_status run_with_fallback(const qsep_matrix *matrix, run *r, qsep_err
     job->report.aberth_values = job->report.pivoted_values = 0;
     job->found = -1;
     job->progress = qs_progress_stage(job->progress, 1, 1);
-    QS_TRY(run_method(matrix, r, error));
+    QS_TRY(run_method(matrix, false, r, error)); /* a fit that was only a hope has had its turn */
     job->report.method = job->automatic ? QSEP_EIG_DENSE : asked;
     return QSEP_OK;
 }

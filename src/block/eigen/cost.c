@@ -16,7 +16,7 @@ static const double QD[2][3] = {{120, 3.6, 7.6}, {110, 2.5, 6}};
 /* A structured method runs if it is expected to cost less than the first fraction of the dense one. It may
  * spend the second, or OVERRUN times what is expected. LAPACK can be twice as fast as on the random matrices
  * of the fit, so a run that gives up takes about twice its time at most. */
-static const double WORTH_TRYING = 0.6, BUDGET = 0.3, OVERRUN = 1.5;
+static const double WORTH_TRYING = 0.6, BUDGET = 0.5, OVERRUN = 1.5;
 
 /* A caller who names a structured method can wait this many times as long again, or two seconds. */
 static const double PATIENCE = 4, SHORT_WAIT = 2e9;

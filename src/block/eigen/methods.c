@@ -137,7 +137,8 @@ static qsep_status iterate(qs_eig_job *job, const qs_characteristic *whole, star
     QS_TRY(complete_starts(job, whole, qd->count, &rest, error));
     if (hermitian)
         return count(job, job->zeros.count, rest, error);
-    QS_TRY(qs_eig_approach(whole, job->zeros, qs_progress_stage(rest, 0, 0.9), &job->work, error));
+    QS_TRY(qs_eig_approach(whole, job->zeros, qs_progress_stage(rest, 0, 0.9), &job->work,
+                           &job->report.pivoted_values, error));
     rest = qs_progress_stage(rest, 0.9, 1);
 
     /* The halves can be no guide to the whole, as with periodic ends. The LR iteration needs none. */

@@ -1,4 +1,4 @@
-/* The characteristic polynomial f(z) = det(A - z I) of a run of blocks, known by f'/f.
+/* The characteristic polynomial f(z) = det(A - z I) of a matrix, by its values or by f'/f.
  *
  * The LU sweep carries a matrix F of the size of the two orders. At each block it forms the front
  *
@@ -6,8 +6,8 @@
  *     [   q      0] + [a] F [h  b]
  *
  * and eliminates the block's own rows; what remains is the next F. The determinant is the product of the
- * pivots, so f'/f is the sum of pivot'/pivot. Every number is carried with its derivative in z, and nothing
- * is stored. Each lane of a register has a shift of its own. */
+ * pivots, so nothing is stored. For f'/f, the sum of pivot'/pivot, every number is carried with its
+ * derivative in z, which costs three times as much. Each lane of a register has a shift of its own. */
 #ifndef QS_BLOCK_EIGEN_GENERAL_CHARACTERISTIC_H
 #define QS_BLOCK_EIGEN_GENERAL_CHARACTERISTIC_H
 
@@ -18,29 +18,12 @@
 typedef struct {
     const qsep_matrix *matrix; /* balanced */
     double norm;               /* an estimate of its 2-norm */
-    double scale;              /* the size against which absolute errors are measured: at most the norm */
     double least;              /* the sizes of the rows and columns suggest eigenvalues down to this */
     int threads;
 
     qs_fronts fronts;
     double determinant_cost;
-
-    /* For a shape with a kernel of its own, each block as dense rows: [p; a], then [h b]^T, then the
-     * constant term of the front, all padded to `order`. Otherwise NULL. */
-    void *packed;
-    int block_size, order;
-
-    double *work;
-    int64_t work_size; /* for each thread, in doubles */
 } qs_characteristic;
-
-/* The blocks first <= k < end. */
-typedef struct {
-    const qs_characteristic *whole;
-    int64_t first, end;
-    bool pivoted;
-    int thread; /* the first of the workspaces to use */
-} qs_section;
 
 /* A sweep multiplies the matrix by `phase`, which changes nothing but its rounding errors. */
 typedef struct {
@@ -57,20 +40,12 @@ static inline double qs_turn_of(double re, double im, uint64_t seed) {
     return qs_noise(bits[0] + 3 * bits[1] + seed);
 }
 
-/* The block sizes and orders that have a kernel of their own, and those that have one if they are real. */
-#define QS_FIXED_FRONTS(X) X(1, 1) X(1, 2) X(1, 3) X(2, 2)
-#define QS_FIXED_REAL_FRONTS(X) X(1, 4) X(4, 4)
-
-/* Whether one of those kernels serves the matrix; `order` gets the order to which it is padded. */
-bool qs_has_fixed_front(const qsep_matrix *matrix, int *order);
-
-/* The sweep for any shape; the same on packed blocks; and a backward stable one, with pivoting. */
-typedef void qs_log_derivative_sweep(const qs_section *section, qs_shift_batch *shifts, double *work);
-#define QS_DECLARE_SWEEP(name) QS_DECLARE_KERNEL(void, name, (const qs_section *, qs_shift_batch *, double *))
+/* The LU sweep, and a backward stable one with pivoting. */
+typedef void qs_log_derivative_sweep(const qs_characteristic *whole, qs_shift_batch *shifts, double *work);
+#define QS_DECLARE_SWEEP(name)                                                                               \
+    QS_DECLARE_KERNEL(void, name, (const qs_characteristic *, qs_shift_batch *, double *))
 QS_DECLARE_SWEEP(qs_log_derivative_d);
 QS_DECLARE_SWEEP(qs_log_derivative_z);
-QS_DECLARE_SWEEP(qs_log_derivative_fixed_d);
-QS_DECLARE_SWEEP(qs_log_derivative_fixed_z);
 QS_DECLARE_SWEEP(qs_log_derivative_pivoted_d);
 QS_DECLARE_SWEEP(qs_log_derivative_pivoted_z);
 
@@ -82,7 +57,7 @@ void qs_characteristic_close(qs_characteristic *whole);
 /* The polynomial of a span of whole->fronts. It points at `span`. */
 qs_monic qs_span_polynomial(const qs_characteristic *whole, qs_span *span, int threads);
 
-/* The function whose zeros are the eigenvalues of the section. It points at `section`. */
-qs_function qs_section_function(qs_section *section, int threads);
+/* The same for the whole matrix, by its Newton corrections. It points at `whole`. */
+qs_function qs_newton_function(const qs_characteristic *whole, bool pivoted);
 
 #endif

@@ -24,7 +24,7 @@ typedef struct {
     void *coefficients, *constants;
     int64_t rows, columns; /* of the largest front */
     double *work;
-    int64_t work_size; /* for each thread, in doubles */
+    int64_t work_size; /* for each thread, in doubles: enough for every sweep of this folder */
 } qs_fronts;
 
 /* The joined blocks first <= k < end. */
@@ -45,8 +45,17 @@ qsep_status qs_join_blocks(const qsep_matrix *matrix, qsep_matrix **joined, qsep
 /* The cost of one determinant of the matrix, in the unit of qs_aberth_work. */
 double qs_determinant_cost(const qsep_matrix *matrix);
 
-QS_DECLARE_KERNEL(void, qs_determinants_d, (const qs_span *span, const qs_batch *points, qs_values *values));
-QS_DECLARE_KERNEL(void, qs_determinants_z, (const qs_span *span, const qs_batch *points, qs_values *values));
+static inline double *qs_workspace_of(const qs_span *span, const qs_batch *points) {
+    return span->fronts->work + (span->thread + points->thread) * span->fronts->work_size;
+}
+
+/* The LU sweep, and a backward stable one with pivoting. */
+#define QS_DECLARE_DETERMINANTS(name)                                                                        \
+    QS_DECLARE_KERNEL(void, name, (const qs_span *, const qs_batch *, qs_values *))
+QS_DECLARE_DETERMINANTS(qs_determinants_d);
+QS_DECLARE_DETERMINANTS(qs_determinants_z);
+QS_DECLARE_DETERMINANTS(qs_determinants_pivoted_d);
+QS_DECLARE_DETERMINANTS(qs_determinants_pivoted_z);
 
 /* Small fronts wait on their divisions, so the registers of a batch take turns at each. */
 enum { QS_SMALL_FRONT = 40 };

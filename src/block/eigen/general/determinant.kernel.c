@@ -3,19 +3,10 @@
  *     T = F [h b],     W = phase [d - z I, g; q, 0] + [p; a] T,
  *
  * and eliminates the block's rows from W, a panel at a time; what remains of W is the next F. The loops work
- * on tiles of constant size that stay in registers, so one kernel serves every block size and order.
- *
- * The phase is a complex number of modulus 1 that depends on the last bits of the shift. It changes nothing
- * but the rounding errors, so that no two evaluations share them and they point in any direction. */
-#include "block/eigen/general/determinant.h"
-#include "block/eigen/general/dual.h"
+ * on tiles of constant size that stay in registers, so one kernel serves every block size and order. */
+#include "block/eigen/general/pivots.h"
 
 enum { TILE = 4, REGISTERS = QS_BATCH / QS_LANES };
-
-typedef struct {
-    pairs value;
-    lane_mask exponent;
-} wide;
 
 typedef struct {
     pairs phase, shift; /* the shift is z times the phase */
@@ -28,12 +19,6 @@ typedef struct {
     const scalar *coefficients;
     int32_t length;
 } list;
-
-QS_INLINE void normalise(wide *x) {
-    const lane_mask exponent = exponent_of(pairs_size(x->value));
-    x->value = pairs_scale(x->value, power_of_two(-exponent));
-    x->exponent += exponent;
-}
 
 /* to[t] = constants[t] phase + the sum of coefficient from[index][t] for t < count. The places in `to`, and
  * those in `from` for one index, are `step` apart. */
@@ -114,17 +99,6 @@ QS_INLINE pairs reduced(int rank, const pairs *row, const pairs *multipliers, co
     return entry;
 }
 
-/* Multiplies the determinant by a pivot of any size, and returns its reciprocal. */
-QS_INLINE pairs take_pivot(wide *determinant, pairs x) {
-    x.re += TINY_PIVOT;
-    const lane_mask exponent = exponent_of(pairs_size(x));
-    const lanes unit = power_of_two(-exponent);
-    x = pairs_scale(x, unit);
-    determinant->value = pairs_times(determinant->value, x);
-    determinant->exponent += exponent;
-    return pairs_scale(pairs_conjugate(x), unit / pairs_square(x));
-}
-
 /* Eliminates the first `count` rows of a front. */
 QS_INLINE void eliminate_panel(int count, pairs *top, int64_t step, int64_t rows, int64_t columns,
                                wide *determinant) {
@@ -156,18 +130,10 @@ static void eliminate(const qs_front_plan *plan, int64_t step, sweep *s) {
     s->determinant = determinant;
 }
 
-/* The determinant starts as (-phase)^-n, so that it ends as that of z I - A. */
 static sweep begin(const qs_batch *points, int64_t first, int64_t n, pairs *front) {
-    lanes t;
-    for (int i = 0; i < QS_LANES; i++)
-        t[i] = 0.4 + qs_turn_of(points->re[first + i], points->im[first + i], 0) / 4;
-    const pairs phase = pairs_scale((pairs){1 - t * t, 2 * t}, 1 / (1 + t * t));
-    pairs power = pairs_all(1, 0), square = {-phase.re, -phase.im};
-    for (; n > 0; n /= 2, square = pairs_times(square, square))
-        if (n % 2)
-            power = pairs_times(power, square);
+    const pairs phase = phase_at(points, first);
     return (sweep){phase, pairs_times(pairs_load(points->re + first, points->im + first), phase),
-                   (wide){.value = pairs_scale(pairs_conjugate(power), 1 / pairs_square(power))}, front};
+                   without_phase(phase, n), front};
 }
 
 void QS_KERNEL(TYPED(qs_determinants))(const qs_span *span, const qs_batch *points, qs_values *values) {
@@ -176,7 +142,7 @@ void QS_KERNEL(TYPED(qs_determinants))(const qs_span *span, const qs_batch *poin
     const int64_t n = qs_first_row(fronts->joined, span->end) - qs_first_row(fronts->joined, span->first);
     const int64_t registers = (points->count + QS_LANES - 1) / QS_LANES;
     const int64_t together = area <= QS_SMALL_FRONT ? registers : 1;
-    pairs *product = (pairs *)(fronts->work + (span->thread + points->thread) * fronts->work_size);
+    pairs *product = (pairs *)qs_workspace_of(span, points);
     for (int64_t first = 0; first < registers; first += together) {
         sweep sweeps[REGISTERS];
         memset(product + area, 0, (size_t)(together * area) * sizeof *product);
@@ -187,9 +153,7 @@ void QS_KERNEL(TYPED(qs_determinants))(const qs_span *span, const qs_batch *poin
                 form_front(fronts, &fronts->plans[k], s->front + done * (step + 1), product, s);
                 eliminate(&fronts->plans[k], step, s);
             }
-        for (int64_t v = 0, at = first * QS_LANES; v < together; v++, at += QS_LANES) {
-            pairs_store(values->re + at, values->im + at, sweeps[v].determinant.value);
-            exponents_store(values->exponent + at, sweeps[v].determinant.exponent);
-        }
+        for (int64_t v = 0, at = first * QS_LANES; v < together; v++, at += QS_LANES)
+            wide_store(values, at, sweeps[v].determinant);
     }
 }

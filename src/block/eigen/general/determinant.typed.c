@@ -53,6 +53,14 @@ static qs_front_plan lay_out(qs_fronts *fronts) {
     return next;
 }
 
+/* In doubles: for the sweeps that carry derivatives, with pivoting and without. */
+static int64_t dual_workspace(const qsep_layout *layout) {
+    const int64_t m = layout->block_size, l = layout->lower_order, u = layout->upper_order;
+    const int64_t fronts = l * (l + u) + (m + 2 * l + 1) * (m + 2 * l + u) + u;
+    const int64_t states = 4 * l * u * QS_BATCH, lists = 3 * ((m + l) * l + (m + u) * u) + 2 * m + l + u + 2;
+    return (4 * fronts + (states + lists) / QS_MAX_LANES + 1) * QS_MAX_LANES;
+}
+
 qsep_status TYPED(qs_fronts_open)(const qsep_matrix *balanced, int threads, qs_fronts *fronts,
                                   qsep_error *error) {
     *fronts = (qs_fronts){0};
@@ -64,6 +72,8 @@ qsep_status TYPED(qs_fronts_open)(const qsep_matrix *balanced, int threads, qs_f
     const int64_t bytes =
         scalars * (int64_t)sizeof(scalar) + (total.entries + total.lists) * (int64_t)sizeof(int32_t);
     fronts->work_size = 2 * area * (QS_MAX_LANES + (area <= QS_SMALL_FRONT ? QS_BATCH : QS_MAX_LANES));
+    fronts->work_size = qs_max(fronts->work_size, qs_max(dual_workspace(&balanced->layout),
+                                                         dual_workspace(&fronts->joined->layout)));
     const int64_t doubles = qs_size_mul(fronts->work_size, threads);
     QS_TRY(qs_check_memory("the fronts of the determinant", (double)bytes + 8 * (double)doubles, error));
     fronts->work = qs_alloc(doubles, sizeof(double));

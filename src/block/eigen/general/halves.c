@@ -101,7 +101,7 @@ qsep_status qs_eig_halves(const qs_characteristic *whole, bool to_the_top, qs_ze
     const qsep_matrix *matrix = whole->fronts.joined;
     QS_TRY(QS_BY_TYPE(matrix->type, qs_eig_blocks)(matrix, zeros.values, error));
     for (int64_t i = 0; i < zeros.count; i++) {
-        zeros.errors[i] = whole->scale;
+        zeros.errors[i] = whole->norm;
         zeros.states[i] = ZERO_OPEN;
     }
     const int top = to_the_top ? 0 : 1;

@@ -1,7 +1,10 @@
-/* f'/f by the LU sweep of front.h, for any block sizes and orders. It passes over the zeros of the
- * generators, so that a band, or diagonal transitions, cost the square of the order and not its cube. */
-#define QS_RUNTIME_SIZES
-#include "block/eigen/general/front.h"
+/* f'/f by the LU sweep of characteristic.h, a row of the front at a time:
+ *
+ *     D = d - z I + p F h,     next F = a F b - (q + a F h) D^-1 (g + p F b),     f'/f += trace(D^-1 D').
+ *
+ * It passes over the zeros of the generators, so that a band, or diagonal transitions, cost the square of the
+ * order and not its cube. */
+#include "block/eigen/general/dual.h"
 #include "block/matrix/block.h"
 
 enum { REGISTERS = QS_BATCH / QS_LANES };
@@ -42,23 +45,72 @@ typedef struct {
     sparse_rows left, right;
 } sparse_block;
 
-QS_INLINE dual left_product(const front *w, int64_t i, const dual *column) {
-    return add_terms(dual_zero(), ((const sparse_block *)w->block)->left, i, column, w->before);
-}
+typedef struct {
+    const sparse_block *block;
+    int64_t m, rows, before, after; /* F has `before` columns; the next F is `rows` by `after` */
+    dual *product;                  /* one row of [p; a] F */
+    dual *row;                      /* one row of the front */
+    dual *upper;                    /* the front's unit U, by rows */
+} front;
 
-QS_INLINE dual add_right_product(const front *w, dual sum, int64_t j) {
-    return add_terms(sum, ((const sparse_block *)w->block)->right, j, w->product, 1);
-}
-
+/* Entry (i, j) of [d g; q], which is outside the zero block. */
 QS_INLINE scalar constant_term(const front *w, int64_t i, int64_t j) {
-    const qs_block *x = &((const sparse_block *)w->block)->x;
+    const qs_block *x = &w->block->x;
     return i >= w->m  ? view_get(x->q, i - w->m, j)
            : j < w->m ? view_get(x->d, i, j)
                       : view_get(x->g, i, j - w->m);
 }
 
-void QS_KERNEL(TYPED(qs_log_derivative))(const qs_section *section, qs_shift_batch *shifts, double *work) {
-    const qsep_matrix *matrix = section->whole->matrix;
+/* Row i of the front before any elimination. `rank` is min(i, m). */
+QS_INLINE void form_row(const front *w, int64_t i, int64_t rank, const shift_lanes *s, const dual *f) {
+    for (int64_t j = 0; j < w->before; j++)
+        w->product[j] = add_terms(dual_zero(), w->block->left, i, f + j, w->before);
+    for (int64_t j = 0; j < w->m + w->after; j++) {
+        const dual entry = rank == w->m && j >= w->m ? dual_zero()
+                           : j == rank               ? dual_shifted_entry(s, constant_term(w, i, j))
+                                                     : dual_entry(s, constant_term(w, i, j));
+        w->row[j] = add_terms(entry, w->block->right, j, w->product, 1);
+    }
+}
+
+/* Subtracts the first `rank` rows of U from the row, which keeps the multipliers; the rest goes to `to`. */
+QS_INLINE void reduce_row(const front *w, int64_t rank, dual *to) {
+    const int64_t width = w->m + w->after;
+    for (int64_t j = 0; j < width; j++) {
+        dual entry = w->row[j];
+        for (int64_t c = 0; c < rank; c++)
+            if (c < j)
+                entry = dual_subtract_product(entry, w->row[c], w->upper[c * width + j]);
+        *(j < rank ? &w->row[j] : &to[j - rank]) = entry;
+    }
+}
+
+/* Each row is formed while the division for the pivot before it is under way. */
+QS_INLINE void eliminate(const front *w, shift_lanes *s, const dual *f, dual *next) {
+    const int64_t m = w->m, width = m + w->after;
+    if (m + w->rows > 0)
+        form_row(w, 0, 0, s, f);
+    for (int64_t i = 0; i < m; i++) {
+        dual *own = w->upper + i * width;
+        reduce_row(w, i, own + i);
+        const pairs inverse = pivot_inverse(s, own[i].value);
+        if (i + 1 < m + w->rows)
+            form_row(w, i + 1, i + 1, s, f);
+        const pivot divisor = pivot_of(s, own[i], inverse);
+        for (int64_t j = i + 1; j < width; j++)
+            own[j] = dual_divide(own[j], divisor);
+    }
+    if (w->rows > 0)
+        reduce_row(w, m, next);
+    for (int64_t i = 1; i < w->rows; i++) {
+        form_row(w, m + i, m, s, f);
+        reduce_row(w, m, next + i * w->after);
+    }
+}
+
+void QS_KERNEL(TYPED(qs_log_derivative))(const qs_characteristic *whole, qs_shift_batch *shifts,
+                                         double *work) {
+    const qsep_matrix *matrix = whole->matrix;
     const int64_t m = matrix->layout.block_size, l = matrix->layout.lower_order,
                   u = matrix->layout.upper_order;
     const int64_t registers = (shifts->count + QS_LANES - 1) / QS_LANES;
@@ -76,7 +128,7 @@ void QS_KERNEL(TYPED(qs_log_derivative))(const qs_section *section, qs_shift_bat
     b.left.starts = (int64_t *)(b.right.terms + (m + u) * u);
     b.right.starts = b.left.starts + m + l + 1;
 
-    for (int64_t k = section->first; k < section->end; k++) {
+    for (int64_t k = 0; k < matrix->layout.blocks; k++) {
         b.x = block_at(matrix, k);
         const qs_block transposed = block_op(b.x, QSEP_TRANSPOSE);
         list_terms(&b.x, b.left);

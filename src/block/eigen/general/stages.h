@@ -6,10 +6,6 @@
 
 #include <qsep/eig.h>
 
-/* The distance from a starting value at which it is first evaluated, as a multiple of the norm. A start is
- * an eigenvalue of leading blocks, where the sweep meets a zero pivot; this far off, some digits remain. */
-#define QS_EIG_OFFSET 0x1p-35
-
 /* LAPACK indexes a matrix with 32 bits. */
 enum { QS_EIG_DENSE_ROWS = 46340 };
 
@@ -23,7 +19,7 @@ qsep_status qs_eig_halves(const qs_characteristic *whole, bool to_the_top, qs_ze
 
 /* The secular iteration from finite starting values. It settles all of them in most matrices. */
 qsep_status qs_eig_approach(const qs_characteristic *whole, qs_zeros zeros, qs_progress progress,
-                            qs_aberth_work *work, qsep_error *error);
+                            qs_aberth_work *work, int64_t *pivoted, qsep_error *error);
 
 /* Goes on from there to a checked spectrum with errors; values that fall short are left open. `*pivoted` gets
  * the number that needed the sweep with pivoting. */

@@ -110,6 +110,35 @@ Test(success, a_spectrum_far_from_zero_is_as_accurate_as_its_values_can_be) {
     }
 }
 
+/* The first rows of U are zero or dependent, so the LU sweep meets tiny pivots beside the multiple
+ * eigenvalue. */
+Test(success, matrices_of_low_rank_take_few_sweeps) {
+    enum { N = 300, RANK = 4 };
+    for (int trial = 0; trial < 4; trial++) {
+        const qsep_type type = trial % 2 ? QSEP_COMPLEX : QSEP_REAL;
+        qsep_layout layout = uniform_layout(N, 1, RANK, RANK);
+        layout.a_form = layout.b_form = QSEP_FORM_DIAGONAL;
+        const test_generators g = random_generators(type, layout, 0);
+        const qsep_complex *u = random_array(type, (int64_t)N * RANK),
+                           *v = random_array(type, (int64_t)N * RANK);
+        memset(g.arrays[0], 0, N * sizeof *u);
+        for (int e = 0; e < N * RANK; e++) {
+            g.arrays[1][e] = g.arrays[4][e] = e < 2 * RANK ? u[e % RANK] : u[e];
+            g.arrays[3][e] = g.arrays[6][e] = v[e];
+            g.arrays[2][e] = g.arrays[5][e] = 1;
+            g.arrays[0][e / RANK] += g.arrays[1][e] * v[e];
+        }
+        qsep_matrix *matrix = matrix_of(&g);
+        const spectrum s = spectrum_of(matrix, QSEP_EIG_ABERTH);
+        int zeros = 0;
+        for (int i = 0; i < N; i++)
+            zeros += cabs(s.values[i]) <= fmin(s.errors[i], 1e-12 * s.report.norm);
+        cr_assert(zeros == N - RANK && s.report.dense_values == 0);
+        assert_at_most(s.report.sweeps, 2);
+        qsep_matrix_free(matrix);
+    }
+}
+
 Test(success, the_default_gives_up_within_its_budget) {
     enum { N = 260 };
     qsep_matrix *matrix = sparse(QSEP_REAL, N, success_runs(N, 0.8));

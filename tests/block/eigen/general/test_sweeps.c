@@ -1,20 +1,20 @@
-/* The three sweeps against the trace of the dense resolvent. */
+/* The sweeps against the dense determinant, and the trace of the dense resolvent. */
 #include "block/eigen/general/characteristic.h"
 #include "common.h"
 
-static qsep_complex newton_at(qs_section *section, qsep_complex z) {
+static qsep_complex newton_at(const qs_characteristic *whole, bool pivoted, qsep_complex z) {
     qs_batch batch = {.count = 11};
     for (int i = 0; i < QS_BATCH; i++) {
         batch.re[i] = i == 9 ? creal(z) : i;
         batch.im[i] = i == 9 ? cimag(z) : 1;
     }
-    const qs_function f = qs_section_function(section, 1);
+    const qs_function f = qs_newton_function(whole, pivoted);
     f.evaluate(f.context, &batch);
     return qs_complex(batch.newton_re[9], batch.newton_im[9]);
 }
 
-/* The relative errors of f'/f from the fixed kernel if there is one, the general one, and the pivoted one. */
-static void measure(const qsep_matrix *matrix, qsep_complex z, double errors[3]) {
+/* The relative errors of f'/f without pivoting and with it. */
+static void measure(const qsep_matrix *matrix, qsep_complex z, double errors[2]) {
     const int64_t n = matrix->size;
     qsep_complex *shifted = dense_of(matrix), derivative = 0;
     for (int64_t i = 0; i < n; i++)
@@ -25,12 +25,8 @@ static void measure(const qsep_matrix *matrix, qsep_complex z, double errors[3])
 
     qs_characteristic whole;
     assert_ok(QS_BY_TYPE(matrix->type, qs_characteristic_open)(matrix, 1, &whole, &error));
-    for (int kind = 0; kind < 3; kind++) {
-        qs_characteristic variant = whole;
-        variant.packed = kind == 0 ? whole.packed : NULL;
-        qs_section section = {&variant, 0, matrix->layout.blocks, kind == 2, 0};
-        errors[kind] = cabs(newton_at(&section, z) * derivative - 1);
-    }
+    for (int kind = 0; kind < 2; kind++)
+        errors[kind] = cabs(newton_at(&whole, kind, z) * derivative - 1);
     qs_characteristic_close(&whole);
 }
 
@@ -40,9 +36,9 @@ Test(sweeps, agree_with_the_resolvent) {
         const qsep_layout layout =
             order < 6 ? uniform_layout(9, m, order, random_between(0, order)) : random_layout(12, m + 1, 4);
         qsep_matrix *matrix = random_matrix(trial % 2 ? QSEP_REAL : QSEP_COMPLEX, layout, 0);
-        double errors[3];
+        double errors[2];
         measure(matrix, 1 + 3 * I, errors);
-        for (int kind = 0; kind < 3; kind++)
+        for (int kind = 0; kind < 2; kind++)
             assert_at_most(errors[kind], 1e-11);
         qsep_matrix_free(matrix);
     }
@@ -66,8 +62,6 @@ Test(sweeps, determinants_agree_with_lapack) {
             points.re[i] = i - 8;
             points.im[i] = 30; /* outside the spectrum, where no pivot is small */
         }
-        qs_values values;
-        f.evaluate(f.context, &points, &values);
 
         const int64_t n = matrix->size;
         qsep_complex *shifted = dense_of(matrix), sign;
@@ -75,8 +69,12 @@ Test(sweeps, determinants_agree_with_lapack) {
             shifted[e] = (e % (n + 1) ? 0 : 1 + 30 * I) - shifted[e];
         double log_abs;
         dense_logdet(n, shifted, &sign, &log_abs);
-        const qsep_complex value = qs_complex(values.re[9], values.im[9]);
-        assert_at_most(cabs(value * exp(M_LN2 * (double)values.exponent[9] - log_abs) - sign), 1e-11);
+        for (int pivoted = 0; pivoted < 2; pivoted++) {
+            qs_values values;
+            (pivoted ? f.evaluate_stably : f.evaluate)(f.context, &points, &values);
+            const qsep_complex value = qs_complex(values.re[9], values.im[9]);
+            assert_at_most(cabs(value * exp(M_LN2 * (double)values.exponent[9] - log_abs) - sign), 1e-11);
+        }
         qs_characteristic_close(&whole);
         qsep_matrix_free(matrix);
     }
@@ -84,10 +82,10 @@ Test(sweeps, determinants_agree_with_lapack) {
 
 Test(sweeps, only_pivoting_survives_a_tiny_pivot) {
     qsep_matrix *matrix = random_matrix(QSEP_REAL, uniform_layout(20, 1, 2, 2), 0);
-    double errors[3];
+    double errors[2];
     measure(matrix, dense_of(matrix)[0] + 1e-13, errors);
-    cr_assert(errors[0] > 1e-6 && errors[1] > 1e-6);
-    assert_at_most(errors[2], 1e-11);
+    cr_assert(errors[0] > 1e-6);
+    assert_at_most(errors[1], 1e-11);
     qsep_matrix_free(matrix);
 }
 
@@ -100,8 +98,7 @@ Test(sweeps, a_huge_pivot_does_not_drop_out) {
     qsep_matrix *matrix = compressed(QSEP_REAL, N, dense);
     qs_characteristic whole;
     assert_ok(qs_characteristic_open_d(matrix, 1, &whole, &error));
-    qs_section section = {&whole, 0, matrix->layout.blocks, false, 0};
-    cr_assert_not(cabs(newton_at(&section, 0x1p-35)) < 1);
+    cr_assert_not(cabs(newton_at(&whole, false, 0x1p-35)) < 1);
     qs_characteristic_close(&whole);
     qsep_matrix_free(matrix);
 }
@@ -111,8 +108,7 @@ Test(sweeps, pivoting_does_not_underflow) {
     qsep_matrix *matrix = toeplitz_tridiagonal(400, 1, 0, 0);
     qs_characteristic whole;
     assert_ok(qs_characteristic_open_d(matrix, 1, &whole, &error));
-    qs_section section = {&whole, 0, matrix->layout.blocks, true, 0};
-    assert_at_most(cabs(newton_at(&section, 0.01) * 400 / 0.01 - 1), 1e-10);
+    assert_at_most(cabs(newton_at(&whole, true, 0.01) * 400 / 0.01 - 1), 1e-10);
     qs_characteristic_close(&whole);
     qsep_matrix_free(matrix);
 }
