@@ -21,7 +21,7 @@ static void sweep(const char *job, problem (*make)(int64_t n, int64_t order), pr
 BENCH_JOB(sweep) {
     sweep("banded solve, half-width", random_band, compare_solve, 100, 10, full);
     sweep("dense solve, order", lossless_system, compare_solve, 32, 4, full);
-    sweep("Hermitian band, half-width", anderson_strip, compare_eigenvalues, 128, 4, full);
+    sweep("Hermitian band, half-width", anderson_strip, compare_eigenvalues, 64, 4, full);
     sweep("Hermitian dense, order", lossless_symmetric, compare_eigenvalues, 32, 4, full);
     sweep("general dense, order", lossless_system, compare_eigenvalues, 32, 4, full);
 }
