@@ -82,8 +82,8 @@ void bench_threads(int count);
 /* The most memory that run(context) holds beyond what there is already, in bytes. */
 double bench_peak_memory(void (*run)(void *context), void *context);
 
-/* A real matrix with normal d, p, q, g, h, transitions that are 0.9 times an orthogonal matrix (or diagonal,
- * below 0.9), and `shift` added to the diagonal. The layout is uniform. */
+/* For the groups in tuning/: a real matrix with normal d, p, q, g, h, transitions that are 0.9 times an
+ * orthogonal matrix (or diagonal, below 0.9), and `shift` added to the diagonal. The layout is uniform. */
 qsep_matrix *bench_matrix(qsep_layout layout, double shift);
 qsep_layout bench_layout(int64_t blocks, int64_t block_size, int64_t order);
 

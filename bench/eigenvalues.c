@@ -119,7 +119,7 @@ BENCH_JOB(spectrum) {
     problem_run(cases, BENCH_COUNT(cases), full ? 1 : 3, compare_eigenvalues);
 }
 
-BENCH_JOB(general) {
+BENCH_JOB(eig) {
     static const problem_case cases[] = {
         {"convection: tridiagonal", mild_convection, 0, 2000},
         {"Hatano-Nelson ring: periodic", hatano_nelson_ring, 0, 2000},
