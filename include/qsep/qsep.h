@@ -13,6 +13,7 @@
 #include <qsep/io.h>
 #include <qsep/matrix.h>
 #include <qsep/ordering.h>
+#include <qsep/pencil.h>
 #include <qsep/qd.h>
 #include <qsep/roots.h>
 #include <qsep/solve.h>

@@ -2,13 +2,18 @@
 #include "block/eigen/hermitian/methods.h"
 #include "core/number.h"
 
-static qsep_status count_between(const qsep_matrix *matrix, double lower, double upper, int64_t *first,
-                                 int64_t *count, qsep_error *error) {
+qsep_status qs_check_interval(double lower, double upper, qsep_error *error) {
     if (isnan(lower) || isnan(upper))
         return qs_fail(error, QSEP_NOT_FINITE, isnan(lower) ? "lower" : "upper",
                        "an end of the interval is NaN");
     if (lower > upper)
         return qs_invalid(error, "upper", "the interval from %g to %g is reversed", lower, upper);
+    return QSEP_OK;
+}
+
+static qsep_status count_between(const qsep_matrix *matrix, double lower, double upper, int64_t *first,
+                                 int64_t *count, qsep_error *error) {
+    QS_TRY(qs_check_interval(lower, upper, error));
     qsep_matrix *hermitian;
     QS_TRY(QS_BY_TYPE(matrix->type, qs_stored_as_hermitian)(matrix, &hermitian, error));
     int64_t start = 0, end = 0;

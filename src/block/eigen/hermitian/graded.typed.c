@@ -7,7 +7,10 @@
  * relative change of the entries leaves more digits.
  *
  * If v eigenvalues of B are negative, which a count on the equilibrated B tells, eigenvalue i of A belongs to
- * eigenvalue (v - 1 - i) mod n of the inverse. */
+ * eigenvalue (v - 1 - i) mod n of the inverse.
+ *
+ * For a pencil with the second matrix L L^H, the shift is s L L^H and L^H B^-1 L stands for the inverse (the
+ * spectral transformation of Ericsson and Ruhe). That also mends what an ill-conditioned L costs. */
 #include "block/eigen/hermitian/methods.h"
 #include "block/matrix/norm.h"
 #include "block/matrix/scaling.h"
@@ -18,6 +21,9 @@
 /* Rows down to 2^-FIRST_RANGE of the largest need no shift: they lose four digits at most. A shift serves a
  * range of 2^SHIFT_RANGE, in whose middle it lies. */
 enum { FIRST_RANGE = 14, SHIFT_RANGE = 24 };
+
+/* A job has few values if the matrix has this many times more. */
+enum { FEW_VALUES = 8 };
 
 /* The shifts tried, over the size of the rows. The first lies beyond their eigenvalues if no row is larger;
  * the others are for an indefinite matrix with an eigenvalue near -s. None is a round number. */
@@ -40,7 +46,8 @@ static qsep_status find_grading(const qsep_matrix *matrix, qs_scaling *scaling, 
     return status;
 }
 
-static qsep_status count_negative(const qsep_matrix *matrix, int64_t *count, qsep_error *error) {
+#if !QS_COMPLEX
+qsep_status qs_count_negative(const qsep_matrix *matrix, int64_t *count, qsep_error *error) {
     qs_scaling scaling;
     qsep_matrix *scaled = NULL;
     int exponent;
@@ -54,7 +61,15 @@ static qsep_status count_negative(const qsep_matrix *matrix, int64_t *count, qse
     return status;
 }
 
-#if !QS_COMPLEX
+qsep_status qs_shift_pencil(const qs_definite_pencil *pencil, double shift, qsep_matrix **shifted,
+                            qsep_error *error) {
+    qsep_matrix *term;
+    QS_TRY(qsep_matrix_scale(pencil->b, shift, &term, error));
+    const qsep_status status = qsep_matrix_sum(pencil->a, term, shifted, error);
+    qsep_matrix_free(term);
+    return status;
+}
+
 qsep_status qs_graded_count_below(const qsep_matrix *matrix, double x, int64_t *below, qsep_error *error) {
     qs_scaling grading = {0};
     if (fabs(x) < ldexp(qs_working(matrix)->norm_bound, matrix->exponent - FIRST_RANGE))
@@ -64,7 +79,7 @@ qsep_status qs_graded_count_below(const qsep_matrix *matrix, double x, int64_t *
     qs_scaling_free(&grading);
     qsep_matrix *shifted;
     QS_TRY(qsep_matrix_shift(matrix, -x, &shifted, error));
-    const qsep_status status = count_negative(shifted, below, error);
+    const qsep_status status = qs_count_negative(shifted, below, error);
     qsep_matrix_free(shifted);
     return status;
 }
@@ -83,9 +98,11 @@ static void close_inversion(inversion *v) {
 }
 
 /* Close it after a failure too. */
-static qsep_status invert(const qsep_matrix *matrix, double shift, inversion *v, qsep_error *error) {
+static qsep_status invert(const qsep_matrix *matrix, const qs_definite_pencil *pencil, double shift,
+                          inversion *v, qsep_error *error) {
     *v = (inversion){shift, .growth = INFINITY};
-    QS_TRY(qsep_matrix_shift(matrix, shift, &v->shifted, error));
+    QS_TRY(pencil ? qs_shift_pencil(pencil, shift, &v->shifted, error)
+                  : qsep_matrix_shift(matrix, shift, &v->shifted, error));
     QS_TRY(qsep_matrix_inverse(v->shifted, &v->inverse, error));
     qs_norms norms;
     const qs_fpmode mode = qs_fpmode_flush();
@@ -97,12 +114,13 @@ static qsep_status invert(const qsep_matrix *matrix, double shift, inversion *v,
 }
 
 /* Leaves `best` without an inverse if every shift fails. */
-static qsep_status choose_shift(const qsep_matrix *matrix, double size, inversion *best, qsep_error *error) {
+static qsep_status choose_shift(const qsep_matrix *matrix, const qs_definite_pencil *pencil, double size,
+                                inversion *best, qsep_error *error) {
     *best = (inversion){.growth = INFINITY};
     for (size_t i = 0; i < sizeof shift_factors / sizeof *shift_factors && best->growth > acceptable_growth;
          i++) {
         inversion tried;
-        const qsep_status status = invert(matrix, shift_factors[i] * size, &tried, error);
+        const qsep_status status = invert(matrix, pencil, shift_factors[i] * size, &tried, error);
         if (tried.growth < best->growth) {
             const inversion worse = *best;
             *best = tried;
@@ -146,6 +164,7 @@ static qsep_status measure_error(inversion *v, double *distance, qsep_error *err
 typedef struct {
     const qsep_matrix *matrix;
     const qs_spectrum_job *job;
+    const qs_definite_pencil *pencil; /* or NULL */
     double norm;
     inversion v;
     double distance;  /* of the inverse from the true one */
@@ -219,13 +238,29 @@ static qsep_status improve_range(const tier *t, int64_t from, int64_t to, bool a
     return status;
 }
 
+/* The rounding errors of L move an eigenvalue near s as those of the inverse do, times its growth. */
+static qsep_status transform_inverse(tier *t, qsep_error *error) {
+    qsep_matrix *transformed;
+    double distance = 0;
+    const qsep_status status =
+        TYPED(qs_congruence)(t->pencil->upper, t->v.inverse, &transformed, &distance, error);
+    qsep_matrix_free(t->v.inverse);
+    t->v.inverse = transformed;
+    const double growth = t->v.growth * t->pencil->norm_b;
+    t->distance = t->distance * t->pencil->norm_b + distance +
+                  error_margin * QS_ROUNDOFF * growth * qs_larger(growth, 1) / fabs(t->v.shift);
+    return status;
+}
+
 static qsep_status improve(tier *t, int64_t from, int64_t to, qsep_error *error) {
     qsep_matrix *inverse;
     QS_TRY(TYPED(qs_stored_as_hermitian)(t->v.inverse, &inverse, error));
     qsep_matrix_free(t->v.inverse);
     t->v.inverse = inverse;
     QS_TRY(measure_error(&t->v, &t->distance, error));
-    QS_TRY(count_negative(t->v.shifted, &t->negative, error));
+    if (t->pencil)
+        QS_TRY(transform_inverse(t, error));
+    QS_TRY(qs_count_negative(t->v.shifted, &t->negative, error));
     if (2 * (to - from) > t->matrix->size)
         return improve_range(t, from, to, true, error);
     const int64_t split = qs_max(qs_min(t->negative - t->job->first, to), from);
@@ -244,7 +279,7 @@ static qsep_status serve(tier t, double size, double reach, qsep_error *error) {
         to--;
     if (from == to)
         return QSEP_OK;
-    qsep_status status = choose_shift(t.matrix, size, &t.v, error);
+    qsep_status status = choose_shift(t.matrix, t.pencil, size, &t.v, error);
     if (status == QSEP_OK && t.v.inverse)
         status = improve(&t, from, to, error);
     close_inversion(&t.v);
@@ -261,6 +296,13 @@ static void restore_order(int64_t count, double *values, double *bounds) {
             values[i - 1] = values[i];
             bounds[i - 1] = qs_larger(bounds[i - 1], bounds[i]);
         }
+}
+
+static void conclude(const qs_spectrum_job *job, qsep_spectrum_report *report) {
+    restore_order(job->count, job->values, job->bounds);
+    report->largest_error = 0;
+    for (int64_t i = 0; i < job->count; i++)
+        report->largest_error = qs_larger(report->largest_error, job->bounds[i]);
 }
 
 qsep_status TYPED(qs_resolve_small_values)(const qsep_matrix *matrix, const qs_spectrum_job *job,
@@ -292,9 +334,41 @@ qsep_status TYPED(qs_resolve_small_values)(const qsep_matrix *matrix, const qs_s
         last_size = size;
         e = last;
     }
-    restore_order(job->count, job->values, job->bounds);
-    report->largest_error = 0;
+    conclude(job, report);
+    return status;
+}
+
+/* An ill-conditioned L leaves eigenvalues of every size between the smallest row and the norm. It also keeps
+ * the inverse from shrinking as the shift grows, so the last shift is as small as the smallest value. That
+ * one serves a few lowest modes too, where it costs little. */
+qsep_status TYPED(qs_resolve_pencil_values)(const qsep_matrix *reduced, const qs_definite_pencil *pencil,
+                                            const qs_spectrum_job *job, qsep_spectrum_report *report,
+                                            qsep_error *error) {
+    qs_scaling grading;
+    QS_TRY(find_grading(pencil->a, &grading, error));
+    double least = pencil->a->magnitude;
+    for (int64_t i = 0; grading.rows && i < reduced->size; i++)
+        least = fmin(least, ldexp(1, -2 * grading.rows[i]));
+    qs_scaling_free(&grading);
+    least /= pencil->norm_b;
+
+    qsep_status status = QSEP_OK;
+    double top = ldexp(report->norm, -FIRST_RANGE);
+    const bool is_worth_another = top > least || job->count <= reduced->size / FEW_VALUES;
+    while (status == QSEP_OK && least > 0 && top > least) {
+        const double bottom = qs_larger(ldexp(top, -SHIFT_RANGE), least);
+        status = serve((tier){reduced, job, pencil, .norm = report->norm}, sqrt(top) * sqrt(bottom),
+                       ldexp(top, FIRST_RANGE / 2), error);
+        top = bottom;
+    }
+    int64_t smallest = 0;
     for (int64_t i = 0; i < job->count; i++)
-        report->largest_error = qs_larger(report->largest_error, job->bounds[i]);
+        smallest = fabs(job->values[i]) < fabs(job->values[smallest]) ? i : smallest;
+    const double size = qs_larger(fabs(job->values[smallest]), job->bounds[smallest]);
+    if (status == QSEP_OK && is_worth_another &&
+        job->bounds[smallest] > ldexp(QS_ROUNDOFF * size, SHIFT_RANGE))
+        status = serve((tier){reduced, job, pencil, .norm = report->norm}, size,
+                       sqrt(size) * sqrt(report->norm), error);
+    conclude(job, report);
     return status;
 }

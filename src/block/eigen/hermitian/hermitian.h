@@ -30,6 +30,7 @@ qsep_status qs_hermitian_call(const qsep_matrix *matrix, qs_spectrum_job job,
                               const qsep_spectrum_options *options, qsep_spectrum_report *report,
                               qsep_error *error);
 
+qsep_status qs_check_interval(double lower, double upper, qsep_error *error);
 qsep_status qs_check_selection(const qsep_matrix *matrix, int64_t first, int64_t count, qsep_error *error);
 
 #endif

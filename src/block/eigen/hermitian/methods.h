@@ -10,6 +10,16 @@
 QS_DECLARE_BOTH(qsep_status, qs_stored_as_hermitian,
                 (const qsep_matrix *matrix, qsep_matrix **hermitian, qsep_error *error));
 
+/* That copy, without the check. */
+QS_DECLARE_BOTH(qsep_status, qs_lower_triangle_copy,
+                (const qsep_matrix *matrix, qsep_matrix **hermitian, qsep_error *error));
+
+/* outer middle outer^H for a Hermitian `middle`, stored as Hermitian. `distance` gets an estimated bound on
+ * the 2-norm of its rounding errors. Free the result after a failure too. */
+QS_DECLARE_BOTH(qsep_status, qs_congruence,
+                (const qsep_matrix *outer, const qsep_matrix *middle, qsep_matrix **result, double *distance,
+                 qsep_error *error));
+
 typedef qsep_status qs_spectrum_method(const qsep_matrix *matrix, const qs_spectrum_job *job,
                                        qsep_spectrum_report *report, qsep_error *error);
 
@@ -21,6 +31,24 @@ qs_spectrum_method qs_lapack_spectrum_d, qs_lapack_spectrum_z, qs_divided_spectr
 
 /* Improves the results of a job where the matrix has rows far below its norm. */
 qs_spectrum_method qs_resolve_small_values_d, qs_resolve_small_values_z;
+
+/* A pencil of working matrices, scaled so that the diagonal of B = L L^H is near 1. */
+typedef struct {
+    qsep_matrix *a, *b, *upper; /* the last is L^H */
+    double norm_b;
+} qs_definite_pencil;
+
+/* The same where `reduced` is L^-1 A L^-H, whose norm may be far above the small rows of A. */
+QS_DECLARE_BOTH(qsep_status, qs_resolve_pencil_values,
+                (const qsep_matrix *reduced, const qs_definite_pencil *pencil, const qs_spectrum_job *job,
+                 qsep_spectrum_report *report, qsep_error *error));
+
+/* A + shift B */
+qsep_status qs_shift_pencil(const qs_definite_pencil *pencil, double shift, qsep_matrix **shifted,
+                            qsep_error *error);
+
+/* The number of negative eigenvalues, counted on the equilibrated matrix. */
+qsep_status qs_count_negative(const qsep_matrix *matrix, int64_t *count, qsep_error *error);
 
 /* qs_count_below, to the accuracy of the rows that are on the scale of x. */
 qsep_status qs_graded_count_below(const qsep_matrix *matrix, double x, int64_t *below, qsep_error *error);
