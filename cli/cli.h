@@ -19,8 +19,8 @@ typedef struct {
     int (*run)(int argc, char **argv); /* gets the words after the name, and returns the exit code */
 } cli_command;
 
-extern const cli_command cli_solve_command, cli_eig_command, cli_roots_command, cli_info_command,
-    cli_convert_command, cli_generate_command;
+extern const cli_command cli_solve_command, cli_eig_command, cli_polyeig_command, cli_roots_command,
+    cli_info_command, cli_convert_command, cli_generate_command;
 
 /* ---- Options (options.c) ---- */
 

@@ -25,6 +25,20 @@ static double *real_values(const spectrum *s) {
     return reals;
 }
 
+int eig_open_spectrum(int64_t count, spectrum *s) {
+    s->values = calloc((size_t)count + 1, sizeof *s->values);
+    s->errors = calloc((size_t)count + 1, sizeof *s->errors);
+    s->unconverged = calloc((size_t)count + 1, 1);
+    return s->values && s->errors && s->unconverged ? CLI_OK : cli_error(CLI_BAD_INPUT, "out of memory");
+}
+
+void eig_close_spectrum(spectrum *s) {
+    free(s->values);
+    free(s->errors);
+    free(s->unconverged);
+    free(s->vectors);
+}
+
 void *eig_vector_array(int64_t n, const spectrum *s) {
     return calloc((size_t)s->count + 1,
                   (size_t)(n + 1) * (s->vector_type == QSEP_REAL ? sizeof(double) : sizeof(qsep_complex)));
@@ -82,7 +96,7 @@ static int measure_residuals(const qsep_matrix *matrix, spectrum *s) {
 }
 
 static int write_vectors(const request *r, const qsep_matrix *matrix, spectrum *s) {
-    int code = s->vectors ? measure_residuals(matrix, s) : find_vectors(r, matrix, s);
+    int code = s->method ? CLI_OK : s->vectors ? measure_residuals(matrix, s) : find_vectors(r, matrix, s);
     if (code == CLI_OK)
         code = cli_renumber(r->ordering, CLI_TO_FILE, s->vector_type, s->count, s->vectors);
     if (code == CLI_OK)
@@ -112,16 +126,30 @@ static void print_text(const request *r, const spectrum *s) {
     }
 }
 
+static int64_t count_infinite(const spectrum *s) {
+    int64_t count = 0;
+    for (int64_t i = 0; i < s->count; i++)
+        count += isinf(creal(s->values[i])) != 0;
+    return count;
+}
+
 static void print_json(const request *r, const spectrum *s) {
     const qsep_eig_report *report = &s->report;
     fputs("{\"file\": ", stdout);
     cli_json_string(stdout, r->path);
-    printf(", \"method\": \"%s\", \"first_index\": %" PRId64 ", \"qd_steps\": %" PRId64
-           ", \"qd_values\": %" PRId64 ", \"aberth_values\": %" PRId64 ", \"counted_values\": %" PRId64
-           ", \"pivoted_values\": %" PRId64 ", \"sweeps\": %.3g, \"norm\": ",
-           qsep_eig_method_name(report->method), s->first + 1, report->qd_steps, report->qd_values,
-           report->aberth_values, report->counted_values, report->pivoted_values, report->sweeps);
-    cli_json_number(stdout, report->norm);
+    if (s->method) {
+        printf(", \"method\": \"%s\", \"first_index\": %" PRId64 ", \"infinite\": %" PRId64
+               ", \"backward_error\": ",
+               s->method, s->first + 1, count_infinite(s));
+        cli_json_number(stdout, s->backward_error);
+    } else {
+        printf(", \"method\": \"%s\", \"first_index\": %" PRId64 ", \"qd_steps\": %" PRId64
+               ", \"qd_values\": %" PRId64 ", \"aberth_values\": %" PRId64 ", \"counted_values\": %" PRId64
+               ", \"pivoted_values\": %" PRId64 ", \"sweeps\": %.3g, \"norm\": ",
+               qsep_eig_method_name(report->method), s->first + 1, report->qd_steps, report->qd_values,
+               report->aberth_values, report->counted_values, report->pivoted_values, report->sweeps);
+        cli_json_number(stdout, report->norm);
+    }
     fputs(",\n \"values\": [", stdout);
     for (int64_t i = 0; i < s->count; i++) {
         fputs(i ? ", [" : "[", stdout);
@@ -175,6 +203,27 @@ static void summarise(const request *r, const qsep_matrix *matrix, const spectru
         cli_summary("eigenvectors: largest residual %.1e |A|", s->residual / norm);
 }
 
+/* A pencil or a polynomial has no one norm, so each error is measured against its value. */
+static void summarise_polynomial(const qsep_matrix *matrix, const spectrum *s, double seconds) {
+    char infinite[48] = "", backward[48] = "";
+    int64_t sensitive = 0, lost = 0;
+    for (int64_t i = 0; i < s->count; i++) {
+        sensitive += !s->unconverged[i] && s->errors[i] > SENSITIVE * cabs(s->values[i]);
+        lost += !s->unconverged[i] && s->errors[i] > cabs(s->values[i]);
+    }
+    if (count_infinite(s) > 0)
+        snprintf(infinite, sizeof infinite, " (%" PRId64 " infinite)", count_infinite(s));
+    if (!isnan(s->backward_error))
+        snprintf(backward, sizeof backward, "; backward error %.1e", s->backward_error);
+    cli_summary("%s; %" PRId64 " eigenvalue%s%s by %s%s; %.3g s", cli_describe(matrix).text, s->count,
+                s->count == 1 ? "" : "s", infinite, s->method, backward, seconds);
+    if (sensitive > 0)
+        cli_summary("warning: rounding errors may move %" PRId64
+                    " of the values by more than %g of their size%s; "
+                    "--errors gives the estimate of each",
+                    sensitive, SENSITIVE, lost > 0 ? ", and some may have no correct digit" : "");
+}
+
 static int write_plot(const request *r, const qsep_matrix *matrix, const spectrum *s) {
     char title[256];
     cli_plot_title(title, sizeof title, s->count, qsep_matrix_size(matrix), cli_input_name(r->path));
@@ -195,6 +244,9 @@ int eig_write_results(const request *r, const qsep_matrix *matrix, spectrum *s, 
         code = write_plot(r, matrix, s);
     if (code == CLI_OK && r->vectors && converged)
         code = write_vectors(r, matrix, s);
-    summarise(r, matrix, s, seconds);
+    if (s->method)
+        summarise_polynomial(matrix, s, seconds);
+    else
+        summarise(r, matrix, s, seconds);
     return code;
 }

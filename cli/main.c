@@ -5,9 +5,9 @@
 #include <signal.h>
 #include <string.h>
 
-static const cli_command *const commands[] = {&cli_solve_command,   &cli_eig_command,
-                                              &cli_roots_command,   &cli_info_command,
-                                              &cli_convert_command, &cli_generate_command};
+static const cli_command *const commands[] = {&cli_solve_command,   &cli_eig_command,  &cli_polyeig_command,
+                                              &cli_roots_command,   &cli_info_command, &cli_convert_command,
+                                              &cli_generate_command};
 enum { COMMANDS = sizeof commands / sizeof(const cli_command *) };
 
 static void print_help(FILE *stream) {
