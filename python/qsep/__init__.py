@@ -35,6 +35,7 @@ from ._hessenberg import Hessenberg, HessenbergLU, positive_eigvals
 from ._io import load, load_array, save
 from ._matrix import Matrix
 from ._operator import SlogdetResult
+from ._pencil import polyeig
 from ._roots import Recurrence, Szego, chebroots, polynomial_matrix, polyroots, roots
 from ._solve import inv, inv_blocks, inv_diagonal, logdet_quadratic, solve
 from ._terms import (
@@ -106,6 +107,7 @@ __all__ = [
     "logdet_gradient",
     "logdet_quadratic",
     "lu",
+    "polyeig",
     "polynomial_matrix",
     "polyroots",
     "positive_eigvals",

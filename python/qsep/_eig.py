@@ -8,15 +8,17 @@ from numpy.typing import ArrayLike
 
 from . import _arrays as arrays
 from . import _dense_eig as dense
+from . import _pencil as pencils
 from ._arrays import Array, DType
 from ._binding import CData, Progress, Report, call, checked, enum_value, make, read_report, struct, watched
 from ._eigenbasis import Eigenbasis
 from ._errors import InaccurateError, NotConvergedError, invalid
 from ._matrix import Matrix
 from ._native import ffi, lib
+from ._pencil import Coefficient, Coefficients, Nearest, pencil_of
 from ._sparse import Reordered, Sparse, as_matrix
 
-Method: TypeAlias = Literal["auto", "qd", "aberth", "bisection", "dense", "divide"]
+Method: TypeAlias = Literal["auto", "qd", "aberth", "bisection", "dense", "divide", "krylov", "definite"]
 HermitianMethod: TypeAlias = Literal["auto", "bisection", "dense", "divide"]
 
 
@@ -29,7 +31,12 @@ class EigOptions(Running, total=False):
     refine: bool
 
 
+class PencilOptions(EigOptions, Nearest, total=False):
+    b: Coefficient | None
+
+
 class Selection(Running, total=False):
+    b: Coefficient | None
     indices: tuple[int, int] | None
     interval: tuple[float, float] | None
     method: HermitianMethod
@@ -53,22 +60,33 @@ def all_eigenvalues(
 
 @overload
 def eigvals(
-    A: Matrix | Sparse, method: Method = ..., *, report: Literal[False] = ..., **options: Unpack[EigOptions]
+    A: Matrix | Sparse,
+    method: Method = ...,
+    *,
+    report: Literal[False] = ...,
+    **options: Unpack[PencilOptions],
 ) -> Array: ...
 @overload
 def eigvals(
-    A: Matrix | Sparse, method: Method = ..., *, report: Literal[True], **options: Unpack[EigOptions]
+    A: Matrix | Sparse, method: Method = ..., *, report: Literal[True], **options: Unpack[PencilOptions]
 ) -> tuple[Array, Report]: ...
 def eigvals(
     A: Matrix | Sparse,
     method: Method = "auto",
     *,
+    b: Coefficient | None = None,
+    near: complex | None = None,
+    count: int | None = None,
     report: bool = False,
     refine: bool = True,
     threads: int = 0,
     progress: Progress | None = None,
 ) -> Any:
     """All eigenvalues in O(n^2), sorted by real and then imaginary part; real if the matrix and they are.
+
+    With `b` they are those of A x = value b x, and a singular b gives `inf`. With `near` or `count`, only
+    the `count` (6) nearest to `near` (0) are found, the nearest first, in O(n). Both have the methods of
+    `polyeig`.
 
     `refine=False` leaves the values of method "qd" as the LR iteration gives them. `threads` 0 means
     OpenMP's default. `progress` is called with the fraction done, and cancels the call by raising.
@@ -79,28 +97,40 @@ def eigvals(
     >>> qsep.eigvals(qsep.Matrix.from_dense([[1, -2], [2, 1]]))
     array([1.-2.j, 1.+2.j])
     """
+    if b is not None or near is not None or count is not None:
+        chosen: Nearest = {"near": near, "count": count, "threads": threads, "progress": progress}
+        return pencils.solve(
+            pencil_of(A, b), pencil=True, method=method, vectors=False, report=report, **chosen
+        )
     code = enum_value("qsep_eig_method", "method", method)
     options = watched("qsep_eig_options", progress, method=code, no_refine=not refine, threads=threads)
     A = as_matrix(A)
     return all_eigenvalues(lib.qsep_eigenvalues, A._handle, A._size, A._dtype, options, report)
 
 
-def count_eigvalsh(A: Matrix | Sparse, lower: float = -math.inf, upper: float = math.inf) -> int:
-    """How many eigenvalues of a Hermitian matrix lie in [lower, upper), in O(n).
+def count_eigvalsh(
+    A: Matrix | Sparse, lower: float = -math.inf, upper: float = math.inf, *, b: Coefficient | None = None
+) -> int:
+    """How many eigenvalues of a Hermitian matrix or definite pencil lie in [lower, upper), in O(n).
 
     >>> qsep.count_eigvalsh(qsep.Matrix(d=[-1, 2, 3]), lower=0)
     2
     """
-    return len(_positions(as_matrix(A), None, (lower, upper)))
+    matrices = [as_matrix(A)] if b is None else pencil_of(A, b).matrices
+    return len(_positions(matrices, None, (lower, upper)))
 
 
-def _positions(A: Matrix, indices: tuple[int, int] | None, interval: tuple[float, float] | None) -> range:
-    """Where the selected eigenvalues stand in the spectrum."""
+def _positions(
+    matrices: list[Matrix], indices: tuple[int, int] | None, interval: tuple[float, float] | None
+) -> range:
+    """Where the selected eigenvalues stand in the spectrum of a matrix or a pencil."""
+    A = matrices[0]
     if indices is not None and interval is not None:
         raise TypeError("give indices or interval, not both")
     if interval is not None:
         (lower, upper), found = interval, ffi.new("int64_t[2]")
-        call(lib.qsep_hermitian_count, A._handle, lower, upper, found, found + 1)
+        function = lib.qsep_hermitian_count if len(matrices) == 1 else lib.qsep_definite_count
+        call(function, *(x._handle for x in matrices), lower, upper, found, found + 1)
         return range(found[0], found[0] + found[1])
     start, stop = (0, A._size) if indices is None else indices
     if not 0 <= start <= stop <= A._size:
@@ -113,6 +143,18 @@ def _spectrum_options(method: str, threads: int, progress: Progress | None) -> C
     return watched("qsep_spectrum_options", progress, threads=threads, method=code)
 
 
+def _definite_pairs(
+    C: Coefficients, wanted: range, options: CData, *, vectors: bool
+) -> tuple[Array, Array, Report]:
+    """Values, vectors (none unless asked for) and report of a definite pencil."""
+    values, bounds, details = np.empty(len(wanted)), np.empty(len(wanted)), struct("qsep_spectrum_report")
+    rows = np.empty((len(wanted) * vectors, C.size), C.dtype)
+    outputs = map(arrays.pointer, (values, bounds, rows if vectors else None))
+    function = arrays.typed("qsep_definite_eigenpairs", C.dtype)
+    call(function, *C.handles, wanted.start, len(wanted), options, *outputs, max(C.size, 1), details)
+    return values, C.back(rows), read_report(details, bounds=bounds)
+
+
 @overload
 def eigvalsh(A: Matrix | Sparse, *, report: Literal[False] = ..., **options: Unpack[Selection]) -> Array: ...
 @overload
@@ -122,6 +164,7 @@ def eigvalsh(
 def eigvalsh(
     A: Matrix | Sparse,
     *,
+    b: Coefficient | None = None,
     indices: tuple[int, int] | None = None,
     interval: tuple[float, float] | None = None,
     method: HermitianMethod = "auto",
@@ -133,14 +176,19 @@ def eigvalsh(
 
     `indices=(start, stop)` selects by position and `interval=(lower, upper)` by value; both leave out their
     upper end. `report=True` returns (values, report), where `bounds` bounds the error of each value.
-    Method "bisection" proves every bound.
+    Method "bisection" proves every bound of a matrix. With a positive definite `b` the values are those of
+    A x = value b x.
 
     >>> A = qsep.Matrix.from_dense([[2, 1, 0], [1, 2, 1], [0, 1, 2]])
     >>> qsep.eigvalsh(A, indices=(0, 2))
     array([0.58578644, 2.        ])
     """
+    if b is not None:
+        C, options = pencil_of(A, b), _spectrum_options(method, threads, progress)
+        found = _definite_pairs(C, _positions(C.matrices, indices, interval), options, vectors=False)
+        return (found[0], found[2]) if report else found[0]
     A = as_matrix(A)
-    wanted = _positions(A, indices, interval)
+    wanted = _positions([A], indices, interval)
     values, bounds, details = np.empty(len(wanted)), np.empty(len(wanted)), struct("qsep_spectrum_report")
     inputs = A._handle, wanted.start, len(wanted), _spectrum_options(method, threads, progress)
     call(lib.qsep_hermitian_eigenvalues, *inputs, arrays.pointer(values), arrays.pointer(bounds), details)
@@ -201,9 +249,22 @@ def _halves(progress: Progress | None) -> tuple[Progress | None, Progress | None
 
 
 def eig(
-    A: Matrix | Sparse, method: Method = "auto", *, threads: int = 0, progress: Progress | None = None
+    A: Matrix | Sparse,
+    method: Method = "auto",
+    *,
+    b: Coefficient | None = None,
+    near: complex | None = None,
+    count: int | None = None,
+    threads: int = 0,
+    progress: Progress | None = None,
 ) -> tuple[Array, Array]:
     """`eigvals` and their `eigenvectors`."""
+    if b is not None or near is not None or count is not None:
+        chosen: Nearest = {"near": near, "count": count, "threads": threads, "progress": progress}
+        pairs: tuple[Array, Array] = pencils.solve(
+            pencil_of(A, b), pencil=True, method=method, vectors=True, report=False, **chosen
+        )
+        return pairs
     B = Reordered(A)
     if B.matrix.hermitian and method in ("auto", "dense", "divide"):
         values, vectors = eigh(B.matrix, method=method, threads=threads, progress=progress)
@@ -234,6 +295,7 @@ def eigh(
 def eigh(
     A: Matrix | Sparse,
     *,
+    b: Coefficient | None = None,
     indices: tuple[int, int] | None = None,
     interval: tuple[float, float] | None = None,
     method: HermitianMethod = "auto",
@@ -241,7 +303,7 @@ def eigh(
     threads: int = 0,
     progress: Progress | None = None,
 ) -> Any:
-    """`eigvalsh`, and their orthonormal eigenvectors as columns.
+    """`eigvalsh`, and their orthonormal eigenvectors as columns; with `b`, X^H b X = I.
 
     With `factored=True` all the vectors come as an `Eigenbasis`, in O(n log n) time and memory.
 
@@ -251,9 +313,15 @@ def eigh(
     """
     if factored and (indices is not None or interval is not None):
         raise TypeError("factored=True gives all eigenvectors, and takes no selection")
-    B, options = Reordered(A), _spectrum_options(method, threads, progress)
+    options = _spectrum_options(method, threads, progress)
+    if b is not None:
+        if factored:
+            raise TypeError("factored=True takes one matrix, and no b")
+        C = pencil_of(A, b)
+        return _definite_pairs(C, _positions(C.matrices, indices, interval), options, vectors=True)[:2]
+    B = Reordered(A)
     handle, n, dtype = B.matrix._handle, B.matrix._size, B.matrix._dtype
-    wanted = _positions(B.matrix, indices, interval)
+    wanted = _positions([B.matrix], indices, interval)
     values = np.empty(len(wanted))
     outputs = arrays.pointer(values), ffi.NULL
     if factored:

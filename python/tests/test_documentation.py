@@ -14,7 +14,7 @@ import scipy.special
 import qsep
 
 ROOT = Path(__file__).parents[2]
-PAGES = "python.md", "covariances.md"
+PAGES = "python.md", "covariances.md", "pencils.md"
 
 
 def documented():
@@ -51,3 +51,10 @@ def test_gaussian_process_example():
     error, coverage = run_example("mauna_loa.py")
     assert error < 3  # the seasons alone swing by 6 ppm, and the level rises by 10
     assert coverage > 0.9
+
+
+def test_beam_example():
+    modes = run_example("damped_beam.py")
+    undamped = (np.pi * np.arange(1, 5)) ** 2 * np.sqrt(7e10 * 0.05 * 0.005**3 / 12 / 0.674)
+    assert np.allclose(modes[1::2], 1j * undamped[1::2], rtol=1e-6, atol=0)
+    assert np.allclose(modes[::2].real, -5 / 0.674, rtol=1e-2, atol=0)  # to first order in the damping
