@@ -131,7 +131,7 @@ static void eliminate(const qs_front_plan *plan, int64_t step, sweep *s) {
 }
 
 static sweep begin(const qs_batch *points, int64_t first, int64_t n, pairs *front) {
-    const pairs phase = phase_at(points, first);
+    const pairs phase = phase_at(points, first, 0);
     return (sweep){phase, pairs_times(pairs_load(points->re + first, points->im + first), phase),
                    without_phase(phase, n), front};
 }

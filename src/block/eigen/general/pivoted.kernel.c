@@ -14,24 +14,6 @@
 #include "block/eigen/general/pivots.h"
 #include "block/matrix/block.h"
 
-QS_INLINE bool any_lane(lane_mask mask) {
-    int64_t any = 0;
-    QS_UNROLL
-    for (int i = 0; i < QS_LANES; i++)
-        any |= mask[i];
-    return any != 0;
-}
-
-QS_INLINE pairs pairs_select(lane_mask mask, pairs a, pairs b) {
-    return (pairs){lanes_select(mask, a.re, b.re), lanes_select(mask, a.im, b.im)};
-}
-
-QS_INLINE void swap_lanes(lane_mask mask, pairs *a, pairs *b) {
-    const pairs old = *a;
-    *a = pairs_select(mask, *b, old);
-    *b = pairs_select(mask, old, *b);
-}
-
 /* row = from x, for a row `from` with x.rows entries. */
 static void multiply_row(dual *row, const dual *from, view x) {
     for (int64_t j = 0; j < x.columns; j++) {
@@ -175,7 +157,7 @@ void QS_KERNEL(TYPED(qs_determinants_pivoted))(const qs_span *span, const qs_bat
     dual *work = (dual *)qs_workspace_of(span, points);
     for (int64_t first = 0; first < points->count; first += QS_LANES) {
         shift_lanes s = {.z = pairs_load(points->re + first, points->im + first),
-                         .phase = phase_at(points, first)};
+                         .phase = phase_at(points, first, 0)};
         wide_store(values, first, sweep(false, span, &s, work));
     }
 }

@@ -13,6 +13,24 @@ typedef struct {
     lane_mask exponent;
 } wide;
 
+QS_INLINE bool any_lane(lane_mask mask) {
+    int64_t any = 0;
+    QS_UNROLL
+    for (int i = 0; i < QS_LANES; i++)
+        any |= mask[i];
+    return any != 0;
+}
+
+QS_INLINE pairs pairs_select(lane_mask mask, pairs a, pairs b) {
+    return (pairs){lanes_select(mask, a.re, b.re), lanes_select(mask, a.im, b.im)};
+}
+
+QS_INLINE void swap_lanes(lane_mask mask, pairs *a, pairs *b) {
+    const pairs old = *a;
+    *a = pairs_select(mask, *b, old);
+    *b = pairs_select(mask, old, *b);
+}
+
 QS_INLINE void normalise(wide *x) {
     const lane_mask exponent = exponent_of(pairs_size(x->value));
     x->value = pairs_scale(x->value, power_of_two(-exponent));
@@ -30,10 +48,10 @@ QS_INLINE pairs take_pivot(wide *determinant, pairs x) {
     return pairs_scale(pairs_conjugate(x), unit / pairs_square(x));
 }
 
-static inline pairs phase_at(const qs_batch *points, int64_t first) {
+static inline pairs phase_at(const qs_batch *points, int64_t first, uint64_t seed) {
     lanes t = {0};
     for (int i = 0; i < QS_LANES; i++)
-        t[i] = 0.4 + qs_turn_of(points->re[first + i], points->im[first + i], 0) / 4;
+        t[i] = 0.4 + qs_turn_of(points->re[first + i], points->im[first + i], seed) / 4;
     return pairs_scale((pairs){1 - t * t, 2 * t}, 1 / (1 + t * t));
 }
 

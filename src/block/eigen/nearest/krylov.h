@@ -47,8 +47,10 @@ QS_DECLARE_BOTH(qsep_status, qs_krylov_lock, (qs_krylov * k, int64_t locked));
 QS_DECLARE_BOTH(qsep_status, qs_krylov_run,
                 (qs_krylov * k, int64_t wanted, int64_t least, int64_t most, bool *converged));
 
-/* The polynomial's vectors for the `count` nearest values, packed into an array of zeros. */
-QS_DECLARE_BOTH(void, qs_krylov_vectors, (const qs_krylov *k, int64_t count, qsep_complex *vectors));
+/* The polynomial's vectors for the `count` nearest values, packed. They overwrite the basis, whose array the
+ * caller takes over. */
+qsep_complex *qs_krylov_vectors_d(qs_krylov *k, int64_t count);
+qsep_complex *qs_krylov_vectors_z(qs_krylov *k, int64_t count);
 
 /* A value with a residual below this is near enough to a zero to stand for it from afar. */
 #define QS_ROUGH_RESIDUAL 0x1p-8

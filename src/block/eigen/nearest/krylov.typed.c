@@ -28,14 +28,13 @@ static const double least_residual = 0x1p-46, largest_residual = 0x1p-30;
 static const double largest_product = 0x1p400, breakdown = 0x1p-50;
 
 /* y = beta y + alpha op(a) x */
-static void multiply(view a, bool adjoint, double alpha, const scalar *x, double beta, scalar *y,
-                     int y_step) {
+static void multiply(view a, bool adjoint, double alpha, const scalar *x, double beta, scalar *y) {
 #if QS_COMPLEX
     cblas_zgemv(CblasColMajor, adjoint ? CblasConjTrans : CblasNoTrans, (int)a.rows, (int)a.columns,
-                &(scalar){alpha}, a.data, (int)a.column_step, x, 1, &(scalar){beta}, y, y_step);
+                &(scalar){alpha}, a.data, (int)a.column_step, x, 1, &(scalar){beta}, y, 1);
 #else
     cblas_dgemv(CblasColMajor, adjoint ? CblasTrans : CblasNoTrans, (int)a.rows, (int)a.columns, alpha,
-                a.data, (int)a.column_step, x, 1, beta, y, y_step);
+                a.data, (int)a.column_step, x, 1, beta, y, 1);
 #endif
 }
 
@@ -59,8 +58,8 @@ static double orthogonalise(const qs_krylov *k, int64_t j, scalar *components) {
         for (int64_t first = 0; first < k->length; first += STRETCH) {
             const view part = stretch_of(k, first, k->length, j);
             if (pass > 0)
-                multiply(part, false, -1, removed, 1, x + first, 1);
-            multiply(part, true, 1, x + first, 1, found, 1);
+                multiply(part, false, -1, removed, 1, x + first);
+            multiply(part, true, 1, x + first, 1, found);
             square += vector_squared_norm(part.rows, x + first);
         }
         for (int64_t i = 0; i < j && pass > 0 && components; i++)
@@ -222,21 +221,27 @@ static bool reorder(qs_krylov *k, const small_problem *s, int64_t *kept) {
     return info >= 0;
 }
 
+/* The first rows of V times the rotation go to the columns of V from `to` on. */
+static void rotate_basis(const qs_krylov *k, int64_t rows, view rotation, int64_t to) {
+    scalar *room = (scalar *)k->work + small_room(k->capacity);
+    for (int64_t first = 0; first < rows; first += STRETCH) {
+        const view part = stretch_of(k, first, rows, k->size),
+                   rotated = view_of(room, part.rows, rotation.columns);
+        view_product(rotated, part, rotation);
+        view_copy(view_part(part, 0, to, part.rows, rotation.columns), rotated);
+    }
+}
+
 static qsep_status restart(qs_krylov *k, int64_t kept) {
     const small_problem s = copy_projection(k);
     if (!reorder(k, &s, &kept))
         return lapack_failed(k);
     const view h = projection_of(k), rotation = view_part(s.vectors, 0, 0, k->size, kept);
-    scalar *room = (scalar *)k->work + small_room(k->capacity);
     view_product(view_of(s.work, 1, kept), view_part(h, k->size, 0, 1, k->size), rotation);
     view_zero(h);
     view_copy(view_part(h, 0, 0, kept, kept), view_part(s.matrix, 0, 0, kept, kept));
     view_copy(view_part(h, kept, 0, 1, kept), view_of(s.work, 1, kept));
-    for (int64_t first = 0; first < k->length; first += STRETCH) {
-        const view part = stretch_of(k, first, k->length, k->size), rotated = view_of(room, part.rows, kept);
-        view_product(rotated, part, rotation);
-        view_copy(view_part(part, 0, 0, part.rows, kept), rotated);
-    }
+    rotate_basis(k, k->length, rotation, 0);
     memmove((scalar *)k->basis + kept * k->length, (scalar *)k->basis + k->size * k->length,
             (size_t)k->length * sizeof(scalar));
     k->size = kept;
@@ -270,20 +275,25 @@ qsep_status TYPED(qs_krylov_run)(qs_krylov *k, int64_t wanted, int64_t least, in
     return QSEP_OK;
 }
 
-void TYPED(qs_krylov_vectors)(const qs_krylov *k, int64_t count, qsep_complex *vectors) {
+/* Real vectors come as columns of real and of imaginary parts, two places on, and are then interleaved. */
+qsep_complex *TYPED(qs_krylov_vectors)(qs_krylov *k, int64_t count) {
     enum { PARTS = 2 / SCALAR_PARTS };
     const int64_t n = k->solver->problem->scaled.n;
-    scalar *y = k->work;
-    for (int64_t first = 0; first < n; first += STRETCH)
-        for (int64_t j = 0; j < count * PARTS; j++) {
-            const scalar *from =
-                (const scalar *)(k->vectors + k->ritz[j / PARTS].column * k->size) + j % PARTS;
-            for (int64_t i = 0; i < k->size; i++)
-                y[i] = from[i * PARTS];
-            if (largest_magnitude(k->size, y) > 0)
-                multiply(stretch_of(k, first, n, k->size), false, 1, y, 0,
-                         (scalar *)(vectors + j / PARTS * n + first) + j % PARTS, PARTS);
-        }
+    const view rotation = view_of(k->work, k->size, PARTS * count);
+    for (int64_t j = 0; j < rotation.columns; j++)
+        for (int64_t i = 0; i < k->size; i++)
+            *view_at(rotation, i, j) =
+                ((const scalar *)(k->vectors + k->ritz[j / PARTS].column * k->size + i))[j % PARTS];
+    rotate_basis(k, n, rotation, PARTS);
+    qsep_complex *vectors = k->basis;
+    for (int64_t j = 0; j < count; j++) {
+        const scalar *from = (const scalar *)k->basis + PARTS * (j + 1) * k->length;
+        for (int64_t i = 0; i < n; i++)
+            vectors[j * n + i] =
+                QS_COMPLEX ? from[i] : qs_complex(real_part(from[i]), real_part(from[i + k->length]));
+    }
+    k->basis = NULL;
+    return vectors;
 }
 
 qsep_status TYPED(qs_krylov_open)(qs_krylov *k) {

@@ -176,12 +176,11 @@ static qsep_status search(qs_krylov *k, int64_t count, bool converged, bool *con
 }
 
 /* A value whose vector fails is refined on the determinant. It must stay the value that was counted. */
-static qsep_status conclude(const qs_krylov *k, int64_t count, bool *confirmed) {
+static qsep_status conclude(qs_krylov *k, int64_t count, bool *confirmed) {
     qs_polynomial_solver *solver = k->solver;
     const qs_zeros zeros = solver->zeros;
-    QS_TRY(qs_make_known_pairs(solver, count));
+    QS_TRY(qs_adopt_known_pairs(solver, count, QS_BY_TYPE(k->type, qs_krylov_vectors)(k, count)));
     memcpy(solver->known.values, zeros.values, (size_t)count * sizeof *zeros.values);
-    QS_BY_TYPE(k->type, qs_krylov_vectors)(k, count, solver->known.vectors);
     QS_TRY(qs_measure_known_pairs(solver));
     for (int64_t j = 0; j < count; j++)
         zeros.states[j] =

@@ -6,7 +6,7 @@
 
 /* The Krylov basis for so many values. The problem must have at least twice as many eigenvalues. */
 static inline int64_t qs_krylov_capacity(int64_t count) {
-    return 3 * count + 16;
+    return 2 * count + 16;
 }
 
 /* Makes `count` zeros with their known pairs. They are all open unless the count has confirmed them. */

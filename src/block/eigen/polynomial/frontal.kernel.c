@@ -5,7 +5,7 @@
  * errors. */
 #include "block/eigen/polynomial/frontal.h"
 
-#include "block/eigen/general/dual.h"
+#include "block/eigen/general/pivots.h"
 
 /* A row that is never the pivot may shrink at every step. At every few steps it is scaled back up to this
  * size, which leaves the bound on the backward error as it is. */
@@ -15,44 +15,10 @@ enum { LEAST_ROW_EXPONENT = -60, RESCALE_PERIOD = 4 };
 #define ZERO_PIVOT 0x1p-1000
 
 typedef struct {
-    pairs value;
-    lane_mask exponent;
-} wide;
-
-typedef struct {
     wide determinant;
     pairs total;
     lane_mask vanished; /* a pivot was zero */
 } sweep;
-
-QS_INLINE bool any_lane(lane_mask mask) {
-    int64_t any = 0;
-    QS_UNROLL
-    for (int i = 0; i < QS_LANES; i++)
-        any |= mask[i];
-    return any != 0;
-}
-
-QS_INLINE pairs pairs_select(lane_mask mask, pairs a, pairs b) {
-    return (pairs){lanes_select(mask, a.re, b.re), lanes_select(mask, a.im, b.im)};
-}
-
-/* Numbers of modulus 1 that depend on the last bits of the points from `first` on. */
-QS_INLINE pairs unit_phases(const qs_batch *points, int64_t first, uint64_t seed) {
-    lanes t;
-    for (int i = 0; i < QS_LANES; i++)
-        t[i] = 0.4 + qs_turn_of(points->re[first + i], points->im[first + i], seed) / 4;
-    return pairs_scale((pairs){1 - t * t, 2 * t}, 1 / (1 + t * t));
-}
-
-/* phase^-n */
-QS_INLINE pairs inverse_power(pairs phase, int64_t n) {
-    pairs power = pairs_all(1, 0);
-    for (; n > 0; n /= 2, phase = pairs_times(phase, phase))
-        if (n % 2)
-            power = pairs_times(power, phase);
-    return pairs_scale(pairs_conjugate(power), 1 / pairs_square(power));
-}
 
 QS_INLINE wide normalised(wide x) {
     const lane_mask exponent = exponent_of(pairs_size(x.value) + ZERO_PIVOT);
@@ -81,12 +47,6 @@ static lane_mask form_powers(const qs_polynomial *p, pairs z, pairs phase, dual 
     return top;
 }
 
-QS_INLINE void exchange(lane_mask mask, pairs *x, pairs *y) {
-    const pairs old = *x;
-    *x = pairs_select(mask, *y, old);
-    *y = pairs_select(mask, old, *y);
-}
-
 QS_INLINE void raise_pivot(bool derivative, qs_frontal_step step, dual *front, int64_t width, sweep *s) {
     dual *top = front + (step.rows - 1) * width;
     for (dual *row = front; row < top; row += width) {
@@ -95,9 +55,9 @@ QS_INLINE void raise_pivot(bool derivative, qs_frontal_step step, dual *front, i
         if (!any_lane(larger))
             continue;
         for (int64_t j = 0; j < step.columns; j++) {
-            exchange(larger, &top[j].value, &row[j].value);
+            swap_lanes(larger, &top[j].value, &row[j].value);
             if (derivative)
-                exchange(larger, &top[j].derivative, &row[j].derivative);
+                swap_lanes(larger, &top[j].derivative, &row[j].derivative);
         }
         s->determinant.value =
             pairs_scale(s->determinant.value, lanes_select(larger, lanes_all(-1), lanes_all(1)));
@@ -191,13 +151,13 @@ void QS_KERNEL(TYPED(qs_frontal_sweep))(const qs_frontal *frontal, const qs_batc
     dual *front = powers + frontal->polynomial->degree + 2;
     memset(front, 0, (size_t)(frontal->rows * frontal->columns) * sizeof *front);
     for (int64_t first = 0; first < points->count; first += QS_LANES) {
-        const pairs phase = unit_phases(points, first, seed);
+        const pairs phase = phase_at(points, first, seed);
         const pairs z = pairs_load(points->re + first, points->im + first);
         const lane_mask exponent = form_powers(frontal->polynomial, z, phase, powers);
         const sweep s = derivative ? run(true, frontal, powers, front) : run(false, frontal, powers, front);
-        const pairs result = derivative
-                                 ? pairs_select(s.vanished, pairs_all(INFINITY, 0), s.total)
-                                 : pairs_times(s.determinant.value, inverse_power(phase, frontal->size));
+        const pairs result =
+            derivative ? pairs_select(s.vanished, pairs_all(INFINITY, 0), s.total)
+                       : pairs_times(s.determinant.value, without_phase(phase, frontal->size).value);
         pairs_store(values->re + first, values->im + first, result);
         exponents_store(values->exponent + first, s.determinant.exponent + exponent * frontal->n);
     }

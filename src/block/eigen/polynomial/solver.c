@@ -4,6 +4,7 @@
 void qs_solver_close(qs_polynomial_solver *solver) {
     qs_free(solver->zeros.values);
     qs_free(solver->known.values);
+    qs_free(solver->known.vectors);
     qs_terms_close(&solver->terms);
     qs_frontal_close(&solver->frontal);
 }
@@ -21,17 +22,19 @@ qsep_status qs_make_zeros(qs_polynomial_solver *solver, int64_t count) {
     return QSEP_OK;
 }
 
-qsep_status qs_make_known_pairs(qs_polynomial_solver *solver, int64_t count) {
-    const int64_t n = solver->problem->given.n;
+qsep_status qs_adopt_known_pairs(qs_polynomial_solver *solver, int64_t count, qsep_complex *vectors) {
     qs_free(solver->known.values);
-    solver->known = (qs_known_pairs){0};
-    QS_TRY(
-        qs_check_memory("the eigenvectors", (double)count * (double)n * sizeof(qsep_complex), solver->error));
-    qsep_complex *values = qs_alloc_zero(qs_size_mul(count, n + 2), sizeof *values);
-    if (!values)
-        return qs_no_memory(solver->error);
-    solver->known = (qs_known_pairs){count, values, values + count, (double *)(values + count * (n + 1))};
-    return QSEP_OK;
+    qs_free(solver->known.vectors);
+    qsep_complex *values = vectors ? qs_alloc(count, sizeof *values + sizeof(double)) : NULL;
+    solver->known =
+        (qs_known_pairs){values ? count : 0, values, vectors, values ? (double *)(values + count) : NULL};
+    return values ? QSEP_OK : qs_no_memory(solver->error);
+}
+
+qsep_status qs_make_known_pairs(qs_polynomial_solver *solver, int64_t count) {
+    const int64_t entries = qs_size_mul(count, solver->problem->given.n);
+    QS_TRY(qs_check_memory("the eigenvectors", (double)entries * sizeof(qsep_complex), solver->error));
+    return qs_adopt_known_pairs(solver, count, qs_alloc(entries, sizeof(qsep_complex)));
 }
 
 qsep_status qs_need_determinant(qs_polynomial_solver *solver) {

@@ -9,7 +9,7 @@
  */
 typedef struct {
     int64_t count;
-    qsep_complex *values, *vectors; /* one allocation; the vectors are packed */
+    qsep_complex *values, *vectors; /* the vectors are packed, in an allocation of their own */
     double *backward_errors;
 } qs_known_pairs;
 
@@ -34,6 +34,9 @@ void qs_solver_close(qs_polynomial_solver *solver);
 /* Each replaces what the solver has by room for so many. The zeros are open, and their errors infinite. */
 qsep_status qs_make_zeros(qs_polynomial_solver *solver, int64_t count);
 qsep_status qs_make_known_pairs(qs_polynomial_solver *solver, int64_t count);
+
+/* The same with an array for the vectors, which it takes over, after a failure too. */
+qsep_status qs_adopt_known_pairs(qs_polynomial_solver *solver, int64_t count, qsep_complex *vectors);
 
 qsep_status qs_need_determinant(qs_polynomial_solver *solver);
 

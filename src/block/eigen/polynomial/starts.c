@@ -77,8 +77,9 @@ static qsep_status iterate_coarsely(const qs_frontal *frontal, qs_zero_census ce
                                     qs_zeros zeros, qs_progress progress, qs_aberth_work *work,
                                     qsep_error *error) {
     if (from_halves && census.exact)
-        return qs_polynomial_secular(frontal, census, (qs_secular_options){true, progress}, zeros, NULL, work,
-                                     error);
+        return qs_polynomial_secular(frontal, census,
+                                     (qs_secular_options){.coarse = true, .progress = progress}, zeros, NULL,
+                                     work, error);
     const qs_function f = qs_frontal_function(frontal);
     const qs_aberth_options options = {
         .max_sweeps = LEAF_SWEEPS, .coarse = coarse_step, .progress = progress};
