@@ -86,9 +86,22 @@ static void adopt_sharper(const run *kept, const run *other) {
     }
 }
 
-/* Runs `fresh` under another similarity, and puts its results in `best` if their errors are smaller. */
-static qsep_status run_again(const qsep_matrix *matrix, qs_scaling similarity, qs_eig_job fresh, run *best,
-                             qsep_error *error) {
+/* LAPACK on the matrix as given is the floor, and often better than its estimates. Unless its norm is out of
+ * order, it gives way only to a run that has no large error at all. */
+static bool second_is_better(const qs_similarities *similarities, const run *first, const run *second) {
+    const double errors[] = {worst_error(first),
+                             ldexp(worst_error(second), second->exponent - first->exponent)};
+    const double large = SECOND_RUN_ERROR * ldexp(first->job.report.norm, -first->exponent);
+    if (first->job.report.method == QSEP_EIG_DENSE && fmin(errors[0], errors[1]) > large &&
+        qs_larger(errors[0], errors[1]) < INFINITY &&
+        (similarities->speculative || !similarities->first.rows))
+        return similarities->speculative;
+    return errors[1] < errors[0];
+}
+
+/* Runs `fresh` under the second similarity, and puts its results in `best` if they are better. */
+static qsep_status run_again(const qsep_matrix *matrix, const qs_similarities *similarities, qs_eig_job fresh,
+                             run *best, qsep_error *error) {
     const qs_zeros zeros = best->job.zeros;
     const size_t n = (size_t)zeros.count;
     qsep_complex *values = qs_alloc(zeros.count, sizeof *values + sizeof(double) + 1);
@@ -104,11 +117,10 @@ static qsep_status run_again(const qsep_matrix *matrix, qs_scaling similarity, q
         for (size_t i = 0; i < n; i++)
             values[i] = qs_scale_complex(zeros.values[i], best->exponent);
     }
-    const qsep_status status = run_under(matrix, similarity, &again, error);
+    const qsep_status status = run_under(matrix, similarities->second, &again, error);
     best->job.report.sweeps += again.job.report.sweeps;
     best->job.work = again.job.work;
-    const bool better =
-        status == QSEP_OK && ldexp(worst_error(&again), again.exponent - best->exponent) < worst_error(best);
+    const bool better = status == QSEP_OK && second_is_better(similarities, best, &again);
     if (status == QSEP_OK && fresh.report.method == QSEP_EIG_DENSE)
         adopt_sharper(better ? &again : best, better ? best : &again);
     if (better) {
@@ -136,7 +148,7 @@ static qsep_status run_balanced(const qsep_matrix *matrix, const qs_similarities
         worst_error(best) <= (similarities->speculative ? QS_ACCURATE : SECOND_RUN_ERROR) * norm)
         return QSEP_OK;
     /* Doubtful values under a speculative fit may be worse than those of the matrix as given. */
-    const qsep_status status = run_again(matrix, similarities->second, fresh, best, error);
+    const qsep_status status = run_again(matrix, similarities, fresh, best, error);
     const bool needed = status == QSEP_NOT_CONVERGED && similarities->speculative;
     return qsep_status_is_numerical(status) && !needed ? QSEP_OK : status;
 }

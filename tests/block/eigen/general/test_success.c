@@ -139,6 +139,26 @@ Test(success, matrices_of_low_rank_take_few_sweeps) {
     }
 }
 
+/* Both the fit and the matrix as given get large estimates, but only the fit loses digits. */
+Test(success, the_dense_method_is_no_worse_than_lapack) {
+    enum { M = 3, N = 27 };
+    const double block[] = {-1.19, 0.31, 0.01, 1.26, -1.12, 0.03, 1.47, -0.68, -1.4};
+    const double below[] = {-13.9, 263, 240.6, 212.5, -327.1, 226.7, -25.4, 43.6};
+    const double above[] = {-168.9, -42.1, -237.9, -10.6, 84.6, -146.3, 46.4, -169.4};
+    qsep_complex a[N * N] = {0};
+    for (int k = 0; k < N; k += M)
+        for (int e = 0; e < M * M; e++)
+            a[k + e % M + (k + e / M) * N] = block[e];
+    for (int k = M; k < N; k += M) {
+        a[k + (k - 1) * N] = 1e-9 * below[k / M - 1];
+        a[k - 1 + k * N] = 1e-9 * above[k / M - 1];
+    }
+    qsep_matrix *matrix = compressed(QSEP_REAL, N, a);
+    const spectrum s = spectrum_of(matrix, QSEP_EIG_DENSE);
+    assert_matches_lapack(matrix, &s);
+    qsep_matrix_free(matrix);
+}
+
 Test(success, the_default_gives_up_within_its_budget) {
     enum { N = 260 };
     qsep_matrix *matrix = sparse(QSEP_REAL, N, success_runs(N, 0.8));
