@@ -5,9 +5,9 @@
 #include <qsep/solve.h>
 
 typedef enum qsep_eig_method {
-    QSEP_EIG_AUTO = 0,      /* the cheapest for this shape */
+    QSEP_EIG_AUTO = 0,      /* the cheapest for this shape; dense takes over from one that is slow */
     QSEP_EIG_QD = 1,        /* LR iteration by qd steps, then refinement on the original generators */
-    QSEP_EIG_ABERTH = 2,    /* Ehrlich-Aberth iteration, from the eigenvalues of the two halves */
+    QSEP_EIG_ABERTH = 2,    /* Ehrlich-Aberth iteration on determinants, from the two halves */
     QSEP_EIG_BISECTION = 3, /* inertia counts; only for a Hermitian matrix */
     QSEP_EIG_DENSE =
         4, /* LAPACK on the dense matrix, in O(n^3) time and O(n^2) memory, or on a Hermitian band */
@@ -25,14 +25,14 @@ typedef struct qsep_eig_options {
 
 typedef struct qsep_eig_report {
     size_t struct_size;
-    qsep_eig_method method; /* the one that ran; never QSEP_EIG_AUTO */
+    qsep_eig_method method; /* the one that ran, on the largest irreducible part; never QSEP_EIG_AUTO */
     int64_t qd_steps;
-    int64_t qd_values;      /* values that the LR iteration delivered */
+    int64_t qd_values;      /* values of the LR iteration that were right to 1e-8 |A|, or to their errors */
     int64_t aberth_values;  /* values that the Aberth iteration found without a start from qd */
     int64_t counted_values; /* values finished and verified by inertia counts */
     int64_t pivoted_values; /* values that needed the sweep with pivoting */
     int64_t unconverged;
-    double sweeps;        /* Aberth sweeps per value, in units of a sweep over the whole matrix */
+    double sweeps;        /* evaluations per value, in units of a sweep over the whole matrix */
     double norm;          /* an estimate of |A| */
     double largest_error; /* the largest of the error estimates */
     int64_t dense_values; /* values that LAPACK supplied, whatever the method */
@@ -43,14 +43,16 @@ typedef struct qsep_eig_report {
  * The values are sorted by real part, then by imaginary part. Those of a Hermitian matrix are real; those of
  * a real matrix are real or come in exact conjugate pairs. errors[i] estimates the distance from values[i] to
  * its own eigenvalue. It includes the eigenvalue's condition, so it is large for a sensitive one. The dense
- * method is about twice as fast if `errors` and `report` are both NULL.
+ * method is somewhat faster if `errors` and `report` are both NULL.
  *
- * A matrix that is not stored as Hermitian is balanced by a diagonal similarity first, so the units of its
- * unknowns cost no accuracy. |A| is always the norm of the matrix as given.
+ * A matrix that is not stored as Hermitian is split into its irreducible parts, and each is balanced by a
+ * diagonal similarity, so the units of the unknowns cost no accuracy. |A| is always the norm of the matrix as
+ * given.
  *
- * Success means that every value is within 1e-12 |A| of its eigenvalue, or as near as a backward stable
- * method can bring it. For a very sensitive eigenvalue that may be no correct digit, which `errors` and the
- * report's largest_error show.
+ * Success means that each value is an eigenvalue of a matrix within 1e-12 |A| of A, and that the set is
+ * complete: its low power sums are the traces of the powers of A. A very sensitive eigenvalue may still have
+ * no correct digit, which `errors` and the report's largest_error show. Where a structured method falls short
+ * of that, LAPACK takes over if the dense matrix is affordable; the report's dense_values tells.
  * QSEP_NOT_CONVERGED  the outputs are filled, and unconverged[i] is 1 for the values that fall short. A value
  *                     that unrefined qd did not deliver is NaN, and comes last.
  * QSEP_OUT_OF_RANGE   an eigenvalue overflows. */

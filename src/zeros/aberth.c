@@ -133,33 +133,6 @@ static void follow_symmetry(iteration *it, const qs_evaluation *e, double length
     }
 }
 
-/* Seen from the offset, is the start a zero, of a multiplicity that leaves room for this value? */
-static bool confirm_start(iteration *it, qs_evaluation *e) {
-    const qs_zeros zeros = it->set.zeros;
-    const double offset = it->options->offset, tolerance = QS_CONFIRMATION * it->set.f->resolution;
-    const bool isolated = qs_is_isolated(e, offset);
-    if (isolated && !qs_confirms(&it->set, e))
-        return false;
-    if (!isolated) {
-        if (it->set.sums_ahead) /* a surplus value may just have left */
-            QS_DISPATCH(qs_cauchy_sum)(&it->set, e);
-        const qsep_complex seen = qs_zeros_inside(e, zeros.values[e->self]);
-        const double multiplicity = round(creal(seen));
-        if (!(qs_extent(seen - multiplicity) * offset < tolerance * multiplicity))
-            return false;
-        if (!(creal(qs_values_inside(e, zeros.values[e->self])) < multiplicity - 0.5)) {
-            e->newton = INFINITY; /* one too many: it jumps, for steps would only double its distance */
-            e->coincides = true;
-            return false;
-        }
-    }
-    zeros.states[e->self] = isolated ? ZERO_CONFIRMED : ZERO_CONVERGED;
-    zeros.errors[e->self] = isolated ? 0 : tolerance;
-    if (it->roles[e->self] == ROLE_LEADER)
-        follow_symmetry(it, e, 0);
-    return true;
-}
-
 static void take_step(iteration *it, const qs_evaluation *e) {
     const qs_function *f = it->set.f;
     const qs_zeros zeros = it->set.zeros;
@@ -224,22 +197,20 @@ static void find_pairs(iteration *it) {
 
 static qsep_status sweep(iteration *it, qsep_error *error) {
     qs_iterates *set = &it->set;
-    const double offset = it->sweep == 0 ? it->options->offset : 0;
     for (int64_t first = 0; first < it->open_count; first += set->capacity) {
         const int64_t count = qs_min(it->open_count - first, set->capacity);
         const double sweeps = it->sweep + (double)first / (double)it->open_count;
         QS_TRY(qs_progress_report(it->options->progress, sweeps / (sweeps + 2), error));
         for (int64_t k = 0; k < count; k++) {
             set->points[k].self = it->open[first + k];
-            set->points[k].point = set->zeros.values[it->open[first + k]] + offset;
+            set->points[k].point = set->zeros.values[it->open[first + k]];
         }
         qs_evaluate_points(set, count, it->sweep);
         for (qs_evaluation *e = set->points; e < set->points + count; e++) {
             if (set->zeros.states[e->self] != ZERO_OPEN)
                 continue;
             qs_complete_sum(set, e);
-            if (offset == 0 || !confirm_start(it, e))
-                take_step(it, e);
+            take_step(it, e);
         }
     }
     return QSEP_OK;

@@ -38,7 +38,7 @@ typedef struct {
 typedef enum {
     ZERO_OPEN,      /* still to be iterated; the error is its last step, infinite before the first */
     ZERO_CONVERGED, /* stopped; the error is its last step, usually far above the true one */
-    ZERO_CONFIRMED, /* an isolated start that an evaluation beside it has found again; it took no step */
+    ZERO_CONFIRMED, /* a start that a coarse secular iteration has found again to full accuracy */
     ZERO_ESTIMATED  /* the error comes from qs_estimate_errors */
 } qs_zero_state;
 
@@ -62,9 +62,6 @@ typedef struct {
      * for values that only start another iteration. */
     double coarse;
     bool first_step_may_stop; /* if it is tiny: for a caller that checks the values afterwards */
-    /* If positive, the first sweep evaluates this far from each start, for an f that is inaccurate at the
-     * starts themselves. A start that this shows to be a zero stays, as ZERO_CONFIRMED if it is isolated. */
-    double offset;
     qs_progress progress; /* may be all zero */
 } qs_aberth_options;
 

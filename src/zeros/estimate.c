@@ -128,8 +128,7 @@ static qsep_status estimate(estimator *x, qs_aberth_work *work, qsep_error *erro
     for (int64_t i = 0; i < zeros.count; i++) {
         if (zeros.states[i] == ZERO_OPEN || zeros.states[i] == ZERO_ESTIMATED)
             continue;
-        if (!confirming || zeros.states[i] != ZERO_CONFIRMED)
-            x->pending[x->count++] = i;
+        x->pending[x->count++] = i;
         zeros.states[i] = ZERO_ESTIMATED;
         const double least =
             qs_larger(x->options->first_radius, x->options->from_errors ? zeros.errors[i] : 0);

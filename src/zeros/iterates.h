@@ -113,16 +113,12 @@ static inline qsep_complex qs_values_inside(const qs_evaluation *e, qsep_complex
     return (e->point - centre) / e->gap * e->scaled_sum;
 }
 
-static inline bool qs_is_isolated(const qs_evaluation *e, double offset) {
-    return e->gap > QS_ISOLATION * offset;
-}
-
 /* Whether an evaluation beside its own value, and far from the others, points back at that value. */
 static inline bool qs_confirms(const qs_iterates *set, const qs_evaluation *e) {
     const qsep_complex value = set->zeros.values[e->self];
     const double offset = qs_extent(e->point - value);
     const qsep_complex misfit = qs_zeros_inside(e, value) - qs_values_inside(e, value) - 1;
-    return qs_is_isolated(e, offset) && qs_is_finite(misfit) &&
+    return e->gap > QS_ISOLATION * offset && qs_is_finite(misfit) &&
            qs_extent(misfit) * offset <= QS_CONFIRMATION * set->f->resolution;
 }
 

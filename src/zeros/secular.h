@@ -48,9 +48,9 @@ typedef struct {
 qsep_status qs_secular(const qs_monic *f, const qs_secular_options *options, qs_zeros zeros,
                        qs_aberth_work *work, qsep_error *error);
 
-/* Whether the values, as a set, have the power sums of the zeros to within QS_ACCURATE a value. Those whose
- * errors are larger than that are first moved within their errors to make it so, and their errors grow by the
- * move; the caller should then check that they are still zeros for its purpose. None may be open. */
+/* Whether the values, as a set, have the power sums of the zeros to well within QS_ACCURATE a value. Those
+ * whose errors are larger than that are first moved within their errors to make it so, and their errors grow
+ * by the move; the caller should then check that they are still zeros for its purpose. None may be open. */
 qsep_status qs_complete(const qs_monic *f, qs_zeros zeros, bool *complete, qsep_error *error);
 
 #endif

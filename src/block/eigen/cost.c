@@ -1,6 +1,6 @@
-/* The choice of QSEP_EIG_AUTO for a matrix that is not Hermitian, and its budget. bench/fit_eig_cost.py fits
- * the tables, real and then complex, to nanoseconds of one core with AVX-512 and OpenBLAS; only their ratios
- * matter. The choice never depends on the machine's threads. */
+/* The choice of QSEP_EIG_AUTO for a matrix that is not Hermitian, and its budget.
+ * bench/tuning/fit_eig_cost.py fits the tables, real and then complex, to nanoseconds of one core with
+ * AVX-512 and OpenBLAS; only their ratios matter. The choice never depends on the machine's threads. */
 #include "block/eigen/methods.h"
 
 /* Of n^2, once n is large enough for LAPACK's blocked algorithms, and of n^3. */

@@ -41,7 +41,7 @@ void qs_fronts_close(qs_fronts *fronts) {
 }
 
 /* Of an entry that a pivot updates, and of a term in a product with a generator; real, then complex.
- * bench/fit_eig_cost.py refits them. */
+ * bench/tuning/fit_eig_cost.py refits them. */
 static const double DETERMINANT[2][2] = {{0.26, 0.12}, {0.24, 0.15}};
 
 double qs_determinant_cost(const qsep_matrix *matrix) {
