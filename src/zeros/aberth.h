@@ -62,7 +62,7 @@ typedef struct {
      * for values that only start another iteration. */
     double coarse;
     bool first_step_may_stop; /* if it is tiny: for a caller that checks the values afterwards */
-    qs_progress progress; /* may be all zero */
+    qs_progress progress;     /* may be all zero */
 } qs_aberth_options;
 
 typedef struct {

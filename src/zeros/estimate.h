@@ -6,8 +6,8 @@
 
 typedef struct {
     double first_radius; /* the smallest error given; positive */
-    /* If positive, one evaluation at this offset tries to confirm each value, which then gets the first radius without
-     * a circle: a third of the work, for values that are accurate and far apart. */
+    /* If positive, one evaluation at this offset tries to confirm each value, which then gets the first
+     * radius without a circle: a third of the work, for values that are accurate and far apart. */
     double offset;
     bool from_errors; /* the first circle of a value is at least its error */
     bool evict;       /* a value that is surplus to the zeros in its circle is moved away and opened */

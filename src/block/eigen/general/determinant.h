@@ -12,7 +12,7 @@
 /* One block. It has a list of nonzero entries for each column of [h b], and then for each row of [p; a]. */
 typedef struct {
     int32_t m, rows, columns; /* of the block, and of its front */
-    int32_t before;           /* the rows of the F that it receives */
+    int32_t lower, upper;     /* the rows and columns of the F that it receives */
     int64_t lists, entries;   /* where its lengths start, and its indices and coefficients */
     int64_t constants;        /* where [d g; q 0] starts, by rows */
 } qs_front_plan;

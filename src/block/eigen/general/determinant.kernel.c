@@ -14,29 +14,42 @@ typedef struct {
     pairs *front;
 } sweep;
 
+/* One list, or two in a row that have the same indices. */
 typedef struct {
     const int32_t *indices;
     const scalar *coefficients;
-    int32_t length;
+    int64_t length;
 } list;
 
-/* to[t] = constants[t] phase + the sum of coefficient from[index][t] for t < count. The places in `to`, and
- * those in `from` for one index, are `step` apart. */
-QS_INLINE void combine_tile(int count, pairs *to, int64_t step, const pairs *from, int64_t index_step, list l,
-                            const scalar *constants, pairs phase) {
-    pairs sums[TILE];
+/* A product with a generator, as T^T = [h b]^T F^T or as W = ... + [p; a] T. Its rows are `across` apart, in
+ * the result and in the factor, and the places in a row are `along` apart. */
+typedef struct {
+    pairs *to;
+    const pairs *from;
+    int64_t across, along, width;
+    const scalar *constants; /* by rows, or NULL */
+    pairs phase;
+} product;
+
+/* `count` places from `at` in `lists` rows from row i. */
+QS_INLINE void combine_tile(int lists, int count, const product *p, int64_t i, int64_t at, list l) {
+    pairs sums[2][TILE];
     QS_UNROLL
-    for (int t = 0; t < count; t++)
-        sums[t] = constants ? pairs_add_scaled(pairs_zero(), phase, constants[t]) : pairs_zero();
-    for (int32_t e = 0; e < l.length; e++) {
-        const pairs *x = from + l.indices[e] * index_step;
+    for (int t = 0; t < lists * count; t++)
+        sums[t / count][t % count] =
+            p->constants ? pairs_add_scaled(pairs_zero(), p->phase,
+                                            p->constants[(i + t / count) * p->width + at + t % count])
+                         : pairs_zero();
+    for (int64_t e = 0; e < l.length; e++) {
+        const pairs *x = p->from + l.indices[e] * p->across + at * p->along;
         QS_UNROLL
-        for (int t = 0; t < count; t++)
-            sums[t] = pairs_add_scaled(sums[t], x[t * step], l.coefficients[e]);
+        for (int t = 0; t < lists * count; t++)
+            sums[t % lists][t / lists] = pairs_add_scaled(sums[t % lists][t / lists], x[t / lists * p->along],
+                                                          l.coefficients[e + t % lists * l.length]);
     }
     QS_UNROLL
-    for (int t = 0; t < count; t++)
-        to[t * step] = sums[t];
+    for (int t = 0; t < lists * count; t++)
+        p->to[(i + t / count) * p->across + (at + t % count) * p->along] = sums[t / count][t % count];
 }
 
 /* Runs `call` for tiles of `count` places from `at` that cover `total`. */
@@ -58,31 +71,35 @@ QS_INLINE void combine_tile(int count, pairs *to, int64_t step, const pairs *fro
         }                                                                                                    \
     } while (0)
 
-QS_INLINE list next_list(list l, int32_t length) {
-    return (list){l.indices + l.length, l.coefficients + l.length, length};
+/* Two lists with all `depth` indices share their loads, where there are registers enough. Returns the next
+ * list. */
+QS_INLINE list multiply(const product *p, int64_t rows, int64_t depth, const int32_t *lengths, list l) {
+    for (int64_t i = 0, taken; i < rows; i += taken) {
+        l.length = lengths[i];
+        taken = QS_LANES == 8 && l.length == depth && i + 1 < rows && lengths[i + 1] == depth ? 2 : 1;
+        if (taken == 2)
+            FOR_EACH_TILE(p->width, combine_tile(2, count, p, i, at, l));
+        else
+            FOR_EACH_TILE(p->width, combine_tile(1, count, p, i, at, l));
+        l.indices += taken * l.length;
+        l.coefficients += taken * l.length;
+    }
+    return l;
 }
 
 /* `f` lies within the front, which this overwrites. */
-static void form_front(const qs_fronts *fronts, const qs_front_plan *plan, const pairs *f, pairs *product,
+static void form_front(const qs_fronts *fronts, const qs_front_plan *plan, const pairs *f, pairs *t,
                        const sweep *s) {
-    const int64_t step = fronts->columns, rows = plan->rows, columns = plan->columns, before = plan->before;
+    const int64_t step = fronts->columns;
     const int32_t *lengths = fronts->lengths + plan->lists;
     const scalar *constants = (const scalar *)fronts->constants + plan->constants;
-    const pairs phase = s->phase;
+    if (!constants) /* so that the tiles need not ask */
+        __builtin_unreachable();
     list l = {fronts->indices + plan->entries, (const scalar *)fronts->coefficients + plan->entries, 0};
-    for (int64_t j = 0; j < columns; j++) {
-        l = next_list(l, *lengths++);
-        FOR_EACH_TILE(before,
-                      combine_tile(count, product + at * step + j, step, f + at * step, 1, l, NULL, phase));
-    }
-    pairs *row = s->front;
-    for (int64_t i = 0; i < rows; i++, row += step, constants += columns) {
-        l = next_list(l, *lengths++);
-        if (!constants)
-            __builtin_unreachable();
-        FOR_EACH_TILE(columns,
-                      combine_tile(count, row + at, 1, product + at, step, l, constants + at, phase));
-    }
+    l = multiply(&(product){t, f, 1, step, plan->lower, NULL, s->phase}, plan->columns, plan->upper, lengths,
+                 l);
+    multiply(&(product){s->front, t, step, 1, plan->columns, constants, s->phase}, plan->rows, plan->lower,
+             lengths + plan->columns, l);
     for (int64_t i = 0; i < plan->m; i++) {
         s->front[i * (step + 1)].re -= s->shift.re;
         s->front[i * (step + 1)].im -= s->shift.im;
@@ -142,15 +159,15 @@ void QS_KERNEL(TYPED(qs_determinants))(const qs_span *span, const qs_batch *poin
     const int64_t n = qs_first_row(fronts->joined, span->end) - qs_first_row(fronts->joined, span->first);
     const int64_t registers = (points->count + QS_LANES - 1) / QS_LANES;
     const int64_t together = area <= QS_SMALL_FRONT ? registers : 1;
-    pairs *product = (pairs *)qs_workspace_of(span, points);
+    pairs *work = (pairs *)qs_workspace_of(span, points);
     for (int64_t first = 0; first < registers; first += together) {
         sweep sweeps[REGISTERS];
-        memset(product + area, 0, (size_t)(together * area) * sizeof *product);
+        memset(work + area, 0, (size_t)(together * area) * sizeof *work);
         for (int64_t v = 0; v < together; v++)
-            sweeps[v] = begin(points, (first + v) * QS_LANES, n, product + (v + 1) * area);
+            sweeps[v] = begin(points, (first + v) * QS_LANES, n, work + (v + 1) * area);
         for (int64_t k = span->first, done = 0; k < span->end; done = fronts->plans[k++].m)
             for (sweep *s = sweeps; s < sweeps + together; s++) {
-                form_front(fronts, &fronts->plans[k], s->front + done * (step + 1), product, s);
+                form_front(fronts, &fronts->plans[k], s->front + done * (step + 1), work, s);
                 eliminate(&fronts->plans[k], step, s);
             }
         for (int64_t v = 0, at = first * QS_LANES; v < together; v++, at += QS_LANES)

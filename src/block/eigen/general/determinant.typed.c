@@ -38,7 +38,8 @@ static qs_front_plan lay_out(qs_fronts *fronts) {
         next.m = (int32_t)x.m;
         next.rows = (int32_t)(x.m + x.q.rows);
         next.columns = (int32_t)(x.m + x.g.columns);
-        next.before = (int32_t)x.p.columns;
+        next.lower = (int32_t)x.p.columns;
+        next.upper = (int32_t)x.h.rows;
         fronts->plans[k] = next;
         fronts->rows = qs_max(fronts->rows, next.rows);
         fronts->columns = qs_max(fronts->columns, next.columns);
