@@ -8,7 +8,7 @@
 enum { FIRST_NOISY_SWEEP = 10, FIRST_NOISY_PIVOTED_SWEEP = 2 };
 
 /* In determinants without pivoting. */
-enum { DERIVATIVE_COST = 5, PIVOTING_COST = 8 };
+enum { DERIVATIVE_COST = 5, PIVOTING_COST = 5 };
 
 enum {
     NOISE_MARGIN = 4, /* two evaluations may by chance differ by much less than their errors */
@@ -81,10 +81,12 @@ qs_function qs_newton_function(const qs_characteristic *whole, bool pivoted) {
 
 static void evaluate_determinants(void *context, const qs_batch *points, qs_values *values) {
     const qs_span *span = context;
-    if (span->fronts->joined->type == QSEP_REAL)
-        QS_DISPATCH(qs_determinants_d)(span, points, values);
+    const bool real = span->fronts->joined->type == QSEP_REAL;
+    if (span->fronts->packed_rows)
+        (real ? QS_DISPATCH(qs_determinants_by_rows_d) : QS_DISPATCH(qs_determinants_by_rows_z))(span, points,
+                                                                                                 values);
     else
-        QS_DISPATCH(qs_determinants_z)(span, points, values);
+        (real ? QS_DISPATCH(qs_determinants_d) : QS_DISPATCH(qs_determinants_z))(span, points, values);
 }
 
 static void evaluate_pivoted_determinants(void *context, const qs_batch *points, qs_values *values) {

@@ -37,6 +37,7 @@ void qs_fronts_close(qs_fronts *fronts) {
     qsep_matrix_free(fronts->joined);
     qs_free(fronts->plans);
     qs_free(fronts->coefficients);
+    qs_free(fronts->packed_rows);
     qs_free(fronts->work);
 }
 

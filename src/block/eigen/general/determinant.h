@@ -23,9 +23,24 @@ typedef struct {
     int32_t *lengths, *indices;
     void *coefficients, *constants;
     int64_t rows, columns; /* of the largest front */
+    /* For a matrix that has a qs_rows_order, each row as the rows of [p; a], the columns of [h b], and then
+     * d, g and q, all padded to that order. Otherwise NULL. */
+    void *packed_rows;
+    int64_t packed_order;
     double *work;
     int64_t work_size; /* for each thread, in doubles: enough for every sweep of this folder */
 } qs_fronts;
+
+enum { QS_ROWS_ORDER = 2 };
+
+/* The order at which the sweep takes single rows, or 0 if it takes joined blocks. */
+static inline int64_t qs_rows_order(const qsep_matrix *matrix) {
+    return qs_has_scalar_entries(matrix) && qs_widest(matrix) <= QS_ROWS_ORDER ? qs_widest(matrix) : 0;
+}
+
+static inline int64_t qs_packed_row_length(int64_t order) {
+    return 2 * order * (order + 2) + 1;
+}
 
 /* The joined blocks first <= k < end. */
 typedef struct {
@@ -49,11 +64,13 @@ static inline double *qs_workspace_of(const qs_span *span, const qs_batch *point
     return span->fronts->work + (span->thread + points->thread) * span->fronts->work_size;
 }
 
-/* The LU sweep, and a backward stable one with pivoting. */
+/* The LU sweep on joined blocks and on packed rows, and a backward stable one with pivoting. */
 #define QS_DECLARE_DETERMINANTS(name)                                                                        \
     QS_DECLARE_KERNEL(void, name, (const qs_span *, const qs_batch *, qs_values *))
 QS_DECLARE_DETERMINANTS(qs_determinants_d);
 QS_DECLARE_DETERMINANTS(qs_determinants_z);
+QS_DECLARE_DETERMINANTS(qs_determinants_by_rows_d);
+QS_DECLARE_DETERMINANTS(qs_determinants_by_rows_z);
 QS_DECLARE_DETERMINANTS(qs_determinants_pivoted_d);
 QS_DECLARE_DETERMINANTS(qs_determinants_pivoted_z);
 

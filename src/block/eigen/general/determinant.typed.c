@@ -54,6 +54,29 @@ static qs_front_plan lay_out(qs_fronts *fronts) {
     return next;
 }
 
+/* Copies x to a matrix that is stored by rows of `width` entries. */
+static void place(scalar *rows, int64_t width, view x) {
+    view_copy(view_strided(rows, x.columns, x.rows, width), view_transpose(x));
+}
+
+static bool pack_rows(const qsep_matrix *matrix, qs_fronts *fronts) {
+    const int64_t r = fronts->packed_order, length = qs_packed_row_length(r);
+    fronts->packed_rows = qs_alloc_zero(matrix->size * length, sizeof(scalar));
+    for (int64_t k = 0; fronts->packed_rows && k < matrix->size; k++) {
+        const qs_block x = block_at(matrix, k);
+        scalar *left = (scalar *)fronts->packed_rows + k * length, *right = left + (r + 1) * r;
+        scalar *constants = right + (r + 1) * r;
+        place(left, r, x.p);
+        place(left + r, r, x.a);
+        place(right, r, view_transpose(x.h));
+        place(right + r, r, view_transpose(x.b));
+        place(constants, 1, x.d);
+        place(constants + 1, r, x.g);
+        place(constants + 1 + r, 1, x.q);
+    }
+    return fronts->packed_rows;
+}
+
 /* In doubles: for the sweeps that carry derivatives, with pivoting and without. */
 static int64_t dual_workspace(const qsep_layout *layout) {
     const int64_t m = layout->block_size, l = layout->lower_order, u = layout->upper_order;
@@ -64,7 +87,9 @@ static int64_t dual_workspace(const qsep_layout *layout) {
 
 qsep_status TYPED(qs_fronts_open)(const qsep_matrix *balanced, int threads, qs_fronts *fronts,
                                   qsep_error *error) {
-    *fronts = (qs_fronts){0};
+    *fronts = (qs_fronts){.packed_order = qs_rows_order(balanced)};
+    if (fronts->packed_order > 0 && !pack_rows(balanced, fronts))
+        return qs_no_memory(error);
     QS_TRY(qs_join_blocks(balanced, &fronts->joined, error));
     if (!(fronts->plans = qs_alloc(fronts->joined->layout.blocks, sizeof *fronts->plans)))
         return qs_no_memory(error);

@@ -44,10 +44,11 @@ Test(sweeps, agree_with_the_resolvent) {
     }
 }
 
-/* Every remainder of a tile and of a panel, in fronts that are small and large. */
+/* Every remainder of a tile and of a panel, in fronts that are small and large; then single rows. */
 Test(sweeps, determinants_agree_with_lapack) {
-    for (int64_t trial = 0; trial < 54; trial++) {
-        const int64_t m = trial % 3 ? 1 + trial % 7 : 16 + trial % 2, order = trial / 3;
+    for (int64_t trial = 0; trial < 66; trial++) {
+        const int64_t m = trial >= 54 ? 1 : trial % 3 ? 1 + trial % 7 : 16 + trial % 2;
+        const int64_t order = trial >= 54 ? 1 + trial / 2 % 2 : trial / 3;
         qsep_layout layout = trial % 5 ? uniform_layout(2 + 20 / m, m, order, random_between(0, order))
                                        : random_layout(9, m, order);
         layout.a_form = (qsep_form)(trial / 2 % 3);
