@@ -65,7 +65,8 @@ def aberth_terms(shape: Shape, sweeps: float) -> list[float]:
     m = 4 * max((r + 4) // 8, 1)
     elimination = r * r + r * m + m * m / 3
     products = 0 if shape.band else r * (m + r) * (m + 2 * r) / m
-    return [sweeps * n * n * term for term in (elimination, products, 1)] + [n * np.log2(n)]
+    share = 0.4 if r <= 2 else 1
+    return [sweeps * n * n * term for term in (share * elimination, share * products, 1)] + [n * np.log2(n)]
 
 
 def main() -> None:

@@ -4,14 +4,14 @@
 #include "block/eigen/methods.h"
 
 /* Of n^2, once n is large enough for LAPACK's blocked algorithms, and of n^3. */
-static const double DENSE[2][2] = {{400, 0.12}, {1300, 1}};
+static const double DENSE[2][2] = {{300, 0.3}, {900, 1}};
 enum { BLOCKED_ROWS = 250 };
 
 /* Determinants a value; the sums that go with one, for each value; and the bookkeeping, of n log2 n. */
-static const double SWEEPS[2] = {2.1, 3.4}, SECULAR[2][2] = {{1.2, 880}, {1, 1300}};
+static const double SWEEPS[2] = {2.1, 3.4}, SECULAR[2][2] = {{1, 1000}, {1.5, 1000}};
 
 /* Of n^2, of n^2 r^2, and more of that unless the entries are explicit. */
-static const double QD[2][3] = {{120, 3.6, 7.6}, {110, 2.5, 6}};
+static const double QD[2][3] = {{90, 2.5, 5.2}, {94, 2.7, 6.4}};
 
 /* A structured method runs if it is expected to cost less than the first fraction of the dense one. It may
  * spend the second, or OVERRUN times what is expected. LAPACK can be twice as fast as on the random matrices

@@ -43,7 +43,8 @@ void qs_fronts_close(qs_fronts *fronts) {
 
 /* Of an entry that a pivot updates, and of a term in a product with a generator; real, then complex.
  * bench/tuning/fit_eig_cost.py refits them. */
-static const double DETERMINANT[2][2] = {{0.26, 0.12}, {0.24, 0.15}};
+static const double DETERMINANT[2][2] = {{0.25, 0.1}, {0.22, 0.11}};
+static const double BY_ROWS = 0.4; /* the share of that which the sweep over single rows takes */
 
 double qs_determinant_cost(const qsep_matrix *matrix) {
     const qsep_layout *layout = &matrix->layout;
@@ -57,5 +58,5 @@ double qs_determinant_cost(const qsep_matrix *matrix) {
         const double products = matrix->explicit_entries ? 0 : (l * right + left * (m + u)) / m;
         cost += (double)s.m * (each[0] * (l * u + (l + u) * m / 2 + m * m / 3) + each[1] * products);
     }
-    return cost;
+    return qs_rows_order(matrix) > 0 ? BY_ROWS * cost : cost;
 }

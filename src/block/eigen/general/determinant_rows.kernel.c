@@ -50,7 +50,7 @@ QS_INLINE void sweep_rows(int64_t r, const qs_span *span, const qs_batch *points
     sweep s[TOGETHER];
     QS_UNROLL
     for (int64_t v = 0, lane = at; v < TOGETHER; v++, lane += QS_LANES) {
-        const pairs phase = phase_at(points, lane), z = pairs_load(points->re + lane, points->im + lane);
+        const pairs phase = phase_at(points, lane, 0), z = pairs_load(points->re + lane, points->im + lane);
         s[v] = (sweep){
             .phase = phase, .shift = pairs_times(z, phase), .determinant = without_phase(phase, end - first)};
     }
