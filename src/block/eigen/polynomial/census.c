@@ -60,6 +60,20 @@ static plateau climb(const qs_frontal *frontal, double start, int direction, int
     return (plateau){-1, false, start};
 }
 
+/* Below the noise of the zeros that are not exact, each evaluation sees at least those that are. */
+static int64_t count_exact_zeros(const qs_frontal *frontal, double start, int64_t least,
+                                 qs_aberth_work *work) {
+    qsep_complex points[AT_ONCE], counts[AT_ONCE];
+    for (int i = 0; i < AT_ONCE; i++)
+        points[i] = ldexp(start, -RUNG_BITS * RUNGS) * qs_circle_point(i, AT_ONCE);
+    qs_log_derivatives(frontal, AT_ONCE, points, 0, counts);
+    work->evaluations += AT_ONCE;
+    double fewest = INFINITY;
+    for (int i = 0; i < AT_ONCE; i++)
+        fewest = fmin(fewest, cabs(counts[i] - round(creal(counts[i]))) < tolerance ? creal(counts[i]) : 0);
+    return fewest < 0x1p53 ? qs_max(llround(fewest), least) : least;
+}
+
 qs_zero_census qs_count_zeros(const qs_frontal *frontal, qs_aberth_work *work) {
     if (frontal->singular)
         return (qs_zero_census){.degree = -1};
@@ -67,8 +81,10 @@ qs_zero_census qs_count_zeros(const qs_frontal *frontal, qs_aberth_work *work) {
     const qs_polynomial p = qs_trimmed(frontal->polynomial, &low);
     const int64_t most = frontal->n * (low + p.degree);
     const plateau up = climb(frontal, 4 * qs_largest_tropical_root(&p), 1, most, work);
-    const plateau down = climb(frontal, qs_tropical_root_from(&p, 0).modulus / 4, -1, frontal->n * low, work);
-    const int64_t at_zero = down.exact ? down.count : frontal->n * low;
+    const double small = qs_tropical_root_from(&p, 0).modulus / 4;
+    const plateau down = climb(frontal, small, -1, frontal->n * low, work);
+    const int64_t at_zero =
+        down.exact ? down.count : count_exact_zeros(frontal, small, frontal->n * low, work);
     return (qs_zero_census){up.count <= most && at_zero <= up.count ? up.count : -1, at_zero, up.exact,
                             down.from, up.from};
 }

@@ -1,6 +1,8 @@
 /* All values of pencils and polynomials of every shape, with singular ends, and in any units. */
 #include "common.h"
 
+#include <stdlib.h>
+
 static void check_both_methods(polynomial p, int64_t finite, const qsep_complex *expected, double slack) {
     for (qsep_polyeig_method method = QSEP_POLYEIG_ABERTH; method <= QSEP_POLYEIG_DENSE; method++) {
         const solution s = solve_checked(p, method, 0, 0);
@@ -107,6 +109,37 @@ Test(polynomials, that_are_singular_to_working_precision_count_as_singular) {
         }
         polynomial_free(singular[k]);
     }
+}
+
+static qsep_matrix *rank_two(int64_t n) {
+    const double *u = real_parts(4 * n, random_array(QSEP_REAL, 4 * n));
+    qsep_matrix *matrix;
+    assert_ok(
+        qsep_matrix_from_low_rank_d(n, 2, scratch(n, sizeof(double)), u, n, u + 2 * n, n, &matrix, &error));
+    return matrix;
+}
+
+/* The halves then have more finite values than the whole; and zeros that are exact lie among others that are
+ * not. */
+Test(polynomials, with_an_end_of_low_rank_need_no_dense_method) {
+    enum { N = 60 };
+    qsep_matrix *band = random_band(QSEP_REAL, N, 1, 1, 4), *low = rank_two(N);
+    const qsep_complex *reciprocals = companion_eigenvalues((polynomial){1, {low, band}});
+    qsep_complex expected[2];
+    for (int j = 0, found = 0; j < N; j++)
+        if (cabs(reciprocals[j]) > 1e-9)
+            expected[found++ % 2] = 1 / reciprocals[j];
+    const solution s = solve_checked((polynomial){1, {band, low}}, QSEP_POLYEIG_ABERTH, 0, 0);
+    cr_assert_eq(s.report.infinite, N - 2);
+    assert_matches(s, 0, 2, expected, 1e-11);
+    qsep_complex *sparse = scratch((int64_t)N * N, sizeof *sparse);
+    for (int i = 0; i < N * N; i++)
+        sparse[i] = abs(i % N - i / N) <= 1 ? round(random_normal()) : 0;
+    const polynomial p = {2, {matrix_from(N, sparse), low, band}};
+    assert_at_most(matching_distance((int64_t)2 * N, solve_checked(p, QSEP_POLYEIG_ABERTH, 0, 0).values,
+                                     companion_eigenvalues(p)),
+                   1e-6);
+    polynomial_free(p);
 }
 
 Test(polynomials, do_not_depend_on_the_units_of_rows_columns_or_time) {
