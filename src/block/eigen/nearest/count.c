@@ -11,24 +11,38 @@
 
 #include "zeros/iterates.h"
 
-enum { FEWEST_POINTS = 32, MOST_POINTS = 512, MOMENTS = 4 };
+enum { FEWEST_POINTS = 32, AT_ONCE = 4 * QS_BATCH, MOMENTS = 4 };
 
 static const double tolerance = 0x1p-4;
 
-static int64_t count_with(qs_polynomial_solver *solver, qsep_complex centre, double radius, int64_t count,
-                          const qsep_complex *values, int m) {
-    qsep_complex points[MOST_POINTS] = {0}, found[MOST_POINTS], moments[MOMENTS] = {0};
-    for (int j = 0; j < m; j++)
-        points[j] = centre + radius * qs_turn((j + 0.5) / m);
-    const int evaluated = solver->problem->scaled.type == QSEP_REAL && cimag(centre) == 0 ? m / 2 : m;
-    qs_log_derivatives(&solver->frontal, evaluated, points, 0, found);
-    solver->work.evaluations += evaluated;
-    for (int j = 0; j < m; j++) {
-        const qsep_complex z = points[j], whole = j < evaluated ? found[j] : conj(found[m - 1 - j]);
-        qsep_complex term = (z - centre) * (whole / z - qs_sum_of_poles(count, values, z)) / m;
-        for (int p = 0; p < MOMENTS; p++, term *= (z - centre) / radius)
+typedef struct {
+    qsep_complex centre;
+    double radius;
+    int points;
+    bool mirrored;
+    int64_t count;
+    const qsep_complex *values;
+} circle;
+
+/* For a real function and centre, each point of the upper half stands for its mirror image too. */
+static void add_moments(qs_polynomial_solver *solver, const circle *c, int first, int taken,
+                        qsep_complex *moments) {
+    qsep_complex points[AT_ONCE] = {0}, found[AT_ONCE];
+    for (int j = 0; j < taken; j++)
+        points[j] = c->centre + c->radius * qs_turn((first + j + 0.5) / c->points);
+    qs_log_derivatives(&solver->frontal, taken, points, 0, found);
+    solver->work.evaluations += taken;
+    for (int j = 0; j < taken << c->mirrored; j++) {
+        const qsep_complex z = j < taken ? points[j] : conj(points[j - taken]);
+        const qsep_complex whole = j < taken ? found[j] : conj(found[j - taken]);
+        qsep_complex term =
+            (z - c->centre) * (whole / z - qs_sum_of_poles(c->count, c->values, z)) / c->points;
+        for (int p = 0; p < MOMENTS; p++, term *= (z - c->centre) / c->radius)
             moments[p] += term;
     }
+}
+
+static int64_t count_of(const qsep_complex *moments) {
     const double zeros = round(creal(moments[0]));
     if (!(cabs(moments[0] - zeros) < tolerance && zeros >= 0 && zeros < 0x1p53))
         return -1;
@@ -39,12 +53,18 @@ static int64_t count_with(qs_polynomial_solver *solver, qsep_complex centre, dou
 }
 
 qsep_status qs_count_missed(qs_polynomial_solver *solver, qsep_complex centre, double radius, int64_t count,
-                            const qsep_complex *values, int64_t *missed) {
+                            const qsep_complex *values, int most_points, int64_t *missed) {
     QS_TRY(qs_need_determinant(solver));
     *missed = -1;
-    for (int m = FEWEST_POINTS; m <= MOST_POINTS && *missed < 0; m *= 2) {
-        QS_TRY(qs_progress_report(solver->progress, 0.7, solver->error));
-        *missed = count_with(solver, centre, radius, count, values, m);
+    const bool mirrored = solver->problem->scaled.type == QSEP_REAL && cimag(centre) == 0;
+    for (circle c = {centre, radius, FEWEST_POINTS, mirrored, count, values};
+         c.points <= most_points && *missed < 0; c.points *= 2) {
+        qsep_complex moments[MOMENTS] = {0};
+        for (int first = 0, end = c.points >> mirrored; first < end; first += AT_ONCE) {
+            QS_TRY(qs_progress_report(solver->progress, 0.7, solver->error));
+            add_moments(solver, &c, first, (int)qs_min(end - first, AT_ONCE), moments);
+        }
+        *missed = count_of(moments);
     }
     return QSEP_OK;
 }

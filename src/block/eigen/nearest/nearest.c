@@ -14,6 +14,9 @@ enum {
     UNCLEAR_COUNTS = 3 /* in a row, after which the zeros are taken to be lost in rounding errors */
 };
 
+/* The most points of a count: usually, at all, and times the relative distance of the unlisted zeros. */
+enum { USUAL_POINTS = 512, MOST_POINTS = 8192, POINTS_A_CLEARANCE = 32 };
+
 /* A shift whose nearest value is this much nearer than the last one wanted would drown that in rounding
  * errors. It moves away by a fraction of the larger distance. */
 static const double widest_ratio = 0x1p16, retreat = 0x1p-6;
@@ -142,16 +145,28 @@ static double choose_radius(const qs_krylov *k, int64_t count) {
     return k->modulus * radius;
 }
 
+/* The first zero that is not listed is about as far as the first value that is not yet rough. From a point
+ * outside the spectrum that is hardly beyond the circle, and the count may need many points. */
+static int points_for(const qs_krylov *k, double radius) {
+    int64_t j = 0;
+    while (j + 1 < k->size && k->ritz[j].residual < QS_ROUGH_RESIDUAL)
+        j++;
+    const double clearance = k->modulus * k->ritz[j > 0 ? j - 1 : 0].distance / radius - 1;
+    return (int)fmin(fmax(POINTS_A_CLEARANCE / fmax(clearance, 0x1p-20), USUAL_POINTS), MOST_POINTS);
+}
+
 static qsep_status count_missed(const qs_krylov *k, int64_t count, int64_t *missed) {
     const qs_zeros *zeros = &k->solver->zeros;
     const qsep_complex point = k->modulus * k->point;
     const double radius = choose_radius(k, count);
     QS_TRY(list_values(k, count, 0));
-    QS_TRY(qs_count_missed(k->solver, point, radius, zeros->count, zeros->values, missed));
+    const int points = points_for(k, radius);
+    QS_TRY(qs_count_missed(k->solver, point, radius, zeros->count, zeros->values, points, missed));
     bool added = false;
     if (*missed != 0)
         QS_TRY(list_copies(k, count, &added));
-    return added ? qs_count_missed(k->solver, point, radius, zeros->count, zeros->values, missed) : QSEP_OK;
+    return added ? qs_count_missed(k->solver, point, radius, zeros->count, zeros->values, points, missed)
+                 : QSEP_OK;
 }
 
 static qsep_status search(qs_krylov *k, int64_t count, bool converged, bool *confirmed) {

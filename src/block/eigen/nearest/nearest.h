@@ -15,6 +15,6 @@ qsep_status qs_polynomial_nearest(qs_polynomial_solver *solver, qsep_complex poi
 /* How many zeros of det P inside the circle are not among the values, or -1 if that stays unclear. The values
  * may lie anywhere, and the count is the cheaper the more of the zeros just outside are among them. */
 qsep_status qs_count_missed(qs_polynomial_solver *solver, qsep_complex centre, double radius, int64_t count,
-                            const qsep_complex *values, int64_t *missed);
+                            const qsep_complex *values, int most_points, int64_t *missed);
 
 #endif

@@ -100,11 +100,12 @@ Test(nearest, the_count_sees_a_value_that_is_missing_or_wrong) {
     qsep_complex values[] = {20 * unit, 21 * unit, 19 * unit, 22 * unit};
     int64_t missed;
     for (int64_t listed = 0; listed <= 4; listed++) {
-        cr_assert_eq(qs_count_missed(&solver, 20.4 * unit, 1.7 * unit, listed, values, &missed), QSEP_OK);
+        cr_assert_eq(qs_count_missed(&solver, 20.4 * unit, 1.7 * unit, listed, values, 512, &missed),
+                     QSEP_OK);
         cr_assert_eq(missed, 4 - listed);
     }
     values[1] = values[0];
-    cr_assert_eq(qs_count_missed(&solver, 20.4 * unit, 1.7 * unit, 4, values, &missed), QSEP_OK);
+    cr_assert_eq(qs_count_missed(&solver, 20.4 * unit, 1.7 * unit, 4, values, 512, &missed), QSEP_OK);
     cr_assert_eq(missed, -1);
     qs_solver_close(&solver);
     qs_problem_close(&problem);
