@@ -226,7 +226,8 @@ static void summarise_polynomial(const qsep_matrix *matrix, const spectrum *s, d
 
 static int write_plot(const request *r, const qsep_matrix *matrix, const spectrum *s) {
     char title[256];
-    cli_plot_title(title, sizeof title, s->count, qsep_matrix_size(matrix), cli_input_name(r->path));
+    cli_plot_title(title, sizeof title, s->count, eig_wants_nearest(r) ? -1 : qsep_matrix_size(matrix),
+                   cli_input_name(r->path));
     const cli_description description = cli_describe(matrix);
     return cli_write_plot(
         r->plot, &(plot){title, description.text, s->count, s->values, s->errors, s->unconverged, false});

@@ -148,7 +148,10 @@ static void draw_heading(FILE *out, const char *text, int y, const char *style) 
 }
 
 void cli_plot_title(char *title, size_t size, int64_t count, int64_t total, const char *name) {
-    if (count < total)
+    if (total < 0)
+        snprintf(title, size, "A selection: the %lld eigenvalues of %s nearest a point", (long long)count,
+                 name);
+    else if (count < total)
         snprintf(title, size, "A selection: %lld of the %lld eigenvalues of %s", (long long)count,
                  (long long)total, name);
     else

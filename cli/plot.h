@@ -15,7 +15,8 @@ typedef struct {
     bool unit_circle;
 } plot;
 
-/* The title for `count` of the `total` eigenvalues of the named input, which says if they are a selection. */
+/* The title for `count` of the `total` eigenvalues of the named input, which says if they are a selection. A
+ * negative total stands for the values nearest a point. */
 void cli_plot_title(char *title, size_t size, int64_t count, int64_t total, const char *name);
 
 /* Writes the file whole or not at all, prints its own errors and returns an exit code. */
