@@ -38,7 +38,6 @@ typedef struct {
     int64_t n;
     const char *peer;
     bench_time time, peer_time;
-    double target;                         /* the wanted peer_time / time, or 0 */
     double error, peer_error, error_limit; /* an error above the limit fails the run; NAN for no peer error */
     const char *note;                      /* or NULL */
 } bench_row;

@@ -62,8 +62,6 @@ void bench_record(bench_row row) {
         print_time(row.peer_time);
         printf(" %8.2f x %s", ratio, row.peer);
     }
-    if (has_peer && row.target > 0)
-        printf(" [target %.4g: %s]", row.target, ratio >= row.target ? "met" : "MISSED");
     printf("%s%s\n", row.note ? "; " : "", row.note ? row.note : "");
     fflush(stdout);
     if (!csv)

@@ -1,178 +1,169 @@
-/* Pencils and matrix polynomials beside LAPACK. The error is the largest distance from a value to the nearest
- * of the peer's, over the largest modulus. bench/nearest.py has the values nearest a point. */
-#include "bench.h"
+/* All eigenvalues of pencils and of matrix polynomials. The error is the distance from LAPACK's values, over
+ * the largest of them. */
+#include "eigensolvers.h"
 
-#include <complex.h>
-#include <lapacke.h>
 #include <math.h>
 #include <string.h>
 
+enum { MOST_COEFFICIENTS = 401 };
+
+/* Real coefficients, constant first; or A and B of the pencil A - z B. */
 typedef struct {
-    lapack_int n, degree, size;
-    qsep_matrix **matrices;
-    double *given, *work; /* the peer's input, and the copy that it overwrites */
-    int64_t length;       /* of each */
-    double *reals, *peer_values;
+    const problem *c;
+    int64_t degree;
+    bool is_pencil;
     qsep_complex *values;
-} problem;
+    double *input, *work, *re, *im;
+    int64_t length;
+    lapack_int *pivots;
+} job;
 
-static problem make_problem(lapack_int n, lapack_int degree) {
-    const int64_t size = (int64_t)n * degree;
-    return (problem){n,
-                     degree,
-                     n * degree,
-                     bench_array(degree + 1, sizeof(qsep_matrix *)),
-                     .reals = bench_array(size, sizeof(double)),
-                     bench_array(2 * size, sizeof(double)),
-                     bench_array(size, sizeof(qsep_complex))};
-}
-
-static void make_input(problem *p, int64_t length) {
-    p->length = length;
-    p->given = bench_array(length, sizeof(double));
-    p->work = bench_array(length, sizeof(double));
+static void run_qsep(void *context) {
+    const job *j = context;
+    qsep_matrix *matrices[MOST_COEFFICIENTS];
+    for (int64_t k = 0; k <= j->degree; k++)
+        matrices[k] = j->c[k].build(j->c + k);
+    const qsep_polyeig_options options = {.struct_size = sizeof options, .pencil = j->is_pencil};
+    bench_check(qsep_polyeig(j->degree, (const qsep_matrix *const *)matrices, &options, j->values, NULL, NULL,
+                             NULL, 1, NULL, NULL));
+    for (int64_t k = 0; k <= j->degree; k++)
+        qsep_matrix_free(matrices[k]);
 }
 
 static void restore(void *context) {
-    const problem *p = context;
-    memcpy(p->work, p->given, (size_t)p->length * sizeof(double));
+    const job *j = context;
+    memcpy(j->work, j->input, (size_t)j->length * sizeof *j->work);
 }
 
-static void record(const problem *p, bench_row row) {
-    double largest = 0;
-    for (lapack_int i = 0; i < p->size; i++) {
-        double nearest = INFINITY;
-        for (lapack_int j = 0; j < p->size; j++)
-            nearest = fmin(nearest, hypot(creal(p->values[j]) - p->peer_values[i],
-                                          cimag(p->values[j]) - p->peer_values[p->size + i]));
-        row.error = bench_worse(row.error, nearest);
-        largest = fmax(largest, cabs(p->values[i]));
+static void pack_bands(job *j) {
+    const int64_t each = j->c->n * (j->c->width + 1);
+    j->input = bench_array(j->length = 2 * each, sizeof *j->input);
+    for (int64_t k = 0; k < 2; k++)
+        memcpy(j->input + k * each, j->c[k].band, (size_t)each * sizeof *j->input);
+}
+
+static void run_sbgv(void *context) {
+    const job *j = context;
+    const lapack_int n = (lapack_int)j->c->n, w = (lapack_int)j->c->width;
+    bench_check_info(LAPACKE_dsbgv(LAPACK_COL_MAJOR, 'N', 'L', n, w, w, j->work, w + 1,
+                                   j->work + j->length / 2, w + 1, j->re, NULL, 1));
+}
+
+/* The block companion matrix before its first rows are divided by the leading coefficient, which follows. */
+static void pack_companion(job *j) {
+    const int64_t n = j->c->n, size = n * j->degree;
+    j->input = bench_array(j->length = size * size + n * n, sizeof *j->input);
+    for (int64_t k = 0; k < j->degree; k++) {
+        const double *c = problem_dense(j->c + j->degree - 1 - k);
+        for (int64_t i = 0; i < n * n; i++)
+            j->input[i % n + (k * n + i / n) * size] = j->is_pencil ? c[i] : -c[i];
     }
-    row.error /= largest;
-    row.peer_error = NAN;
-    row.error_limit = 1e-9;
-    bench_record(row);
+    for (int64_t i = n; i < size; i++)
+        j->input[i + (i - n) * size] = 1;
+    memcpy(j->input + size * size, problem_dense(j->c + j->degree), (size_t)(n * n) * sizeof *j->input);
 }
 
-static void release(const problem *p) {
-    for (lapack_int k = 0; k <= p->degree; k++)
-        qsep_matrix_free(p->matrices[k]);
+/* It is several times as fast as QZ, and safe while the leading coefficient is well conditioned. */
+static void run_geev(void *context) {
+    const job *j = context;
+    const lapack_int n = (lapack_int)j->c->n, size = n * (lapack_int)j->degree;
+    LAPACK_FOR(j->c, gesv, n, size, (void *)(j->work + (int64_t)size * size), n, j->pivots, (void *)j->work,
+               size);
+    bench_check_info(
+        LAPACKE_dgeev(LAPACK_COL_MAJOR, 'N', 'N', size, j->work, size, j->re, j->im, NULL, 1, NULL, 1));
+}
+
+static void compare(const char *name, const problem *c, int64_t degree, bool is_pencil) {
+    const int64_t size = c->n * degree;
+    const bool definite = is_pencil && c[0].hermitian && c[1].definite;
+    job j = {c,
+             degree,
+             is_pencil,
+             bench_array(size, sizeof *j.values),
+             .re = bench_array(size, sizeof *j.re),
+             .im = bench_array(size, sizeof *j.im),
+             .pivots = bench_array(c->n, sizeof *j.pivots)};
+    bench_row row = {.name = name, .n = size, .peer_error = NAN, .error_limit = definite ? 1e-12 : 1e-9};
+    row.time = bench_measure(NULL, run_qsep, &j);
+    (definite ? pack_bands : pack_companion)(&j);
+    j.work = bench_array(j.length, sizeof *j.work);
+    bench_race(&row, definite ? "sbgv" : "gesv, geev", restore, definite ? run_sbgv : run_geev, &j);
+    qsep_complex *expected = bench_array(size, sizeof *expected);
+    double largest = 0;
+    for (int64_t i = 0; i < size; i++)
+        largest = fmax(largest, cabs(expected[i] = j.re[i] + I * j.im[i]));
+    row.error = spectral_distance(size, j.values, expected) / largest;
+    bench_record(row);
     bench_release();
 }
 
-static void by_definite(void *context) {
-    const problem *p = context;
-    bench_check(qsep_definite_eigenpairs_d(p->matrices[0], p->matrices[1], 0, p->n, NULL, p->reals, NULL,
-                                           NULL, 0, NULL, NULL));
-}
-
-static void by_sbgv(void *context) {
-    const problem *p = context;
-    bench_check_info(LAPACKE_dsbgv(LAPACK_COL_MAJOR, 'N', 'L', p->n, 1, 1, p->work, 2,
-                                   p->work + p->length / 2, 2, p->peer_values, NULL, 1));
-}
-
-static void by_sygvd(void *context) {
-    const problem *p = context;
-    bench_check_info(LAPACKE_dsygvd(LAPACK_COL_MAJOR, 1, 'N', 'L', p->n, p->work, p->n,
-                                    p->work + p->length / 2, p->n, p->peer_values));
-}
-
-/* Linear elements on a string whose tension and density vary. */
-static void race_definite(lapack_int n, bool full) {
-    problem p = make_problem(n, 1);
-    make_input(&p, 4 * (int64_t)n);
-    for (int k = 0; k < 2; k++) {
-        double *band = p.given + k * p.length / 2, before = 1;
-        for (int64_t i = 0; i < n; i++) {
-            const double after = bench_uniform(0.5, 2);
-            band[2 * i] = (k + 1) * (before + after);
-            band[2 * i + 1] = k ? after : -after;
-            before = after;
-        }
-        bench_check(qsep_matrix_from_hermitian_band_d(n, 1, 1, band, 2, &p.matrices[k], NULL));
+/* Linear elements on a rod with fixed ends. Element e adds (1 + slope e / n) [own, above; below, own]. */
+static problem rod(int64_t n, double slope, double own, double below, double above) {
+    problem a = {.n = n, .hermitian = below == above, .definite = below == above};
+    problem_reserve(&a, 3);
+    for (int64_t i = 0; i < n; i++) {
+        const double before = 1 + slope * (double)i / (double)n, after = before + slope / (double)n;
+        problem_add(&a, i, i, own * (before + after));
+        problem_add(&a, i + 1, i, below * after);
+        problem_add(&a, i, i + 1, above * after);
     }
-    const bench_time time = bench_measure(NULL, by_definite, &p);
-    for (lapack_int i = 0; i < n; i++)
-        p.values[i] = p.reals[i];
-    bench_row row = {"tridiagonal definite pencil", n, .time = time, .target = full ? 2 : 0};
-    bench_race(&row, "dsbgv", restore, by_sbgv, &p);
-    record(&p, row);
-    make_input(&p, 2 * (int64_t)n * n);
-    for (int k = 0; k < 2; k++)
-        bench_check(qsep_matrix_to_dense_d(p.matrices[k], p.given + k * p.length / 2, n, NULL));
-    row = (bench_row){"the same, beside a dense solver", n, .time = time, .target = full ? 20 : 0};
-    bench_race(&row, "dsygvd", restore, by_sygvd, &p);
-    record(&p, row);
-    release(&p);
+    return problem_as_band(a);
 }
 
-static void by_polyeig(void *context) {
-    const problem *p = context;
-    bench_check(qsep_polyeig(p->degree, (const qsep_matrix *const *)p->matrices, NULL, p->values, p->reals,
-                             NULL, NULL, 0, NULL, NULL));
+static problem stiffness(int64_t n, double drift) {
+    return rod(n, 2, 1, -1 - drift, -1 + drift);
 }
 
-static void by_geev(void *context) {
-    const problem *p = context;
-    bench_check_info(LAPACKE_dgeev(LAPACK_COL_MAJOR, 'N', 'N', p->size, p->work, p->size, p->peer_values,
-                                   p->peer_values + p->size, NULL, 1, NULL, 1));
+static problem mass(int64_t n) {
+    return rod(n, -0.5, 1.0 / 3, 1.0 / 6, 1.0 / 6);
 }
 
-/* The leading coefficient becomes the identity. */
-static void race_monic(const char *name, problem p, double target) {
-    const int64_t size = p.size, last = size - p.n;
-    double *ones = bench_array(p.n, sizeof(double));
-    for (lapack_int i = 0; i < p.n; i++)
-        ones[i] = 1;
-    bench_check(qsep_matrix_from_band_d(p.n, 0, 0, ones, 1, &p.matrices[p.degree], NULL));
-    make_input(&p, size * size);
-    for (int64_t k = 0; k < p.degree; k++)
-        bench_check(qsep_matrix_to_dense_d(p.matrices[k], p.given + k * p.n, size, NULL));
-    /* The coefficients fill the first block column of the companion matrix, in reverse and with a minus. */
-    for (int64_t j = 0; j < p.n; j++)
-        for (int64_t i = 0; i < size; i++)
-            p.work[i + j * size] = -p.given[last - i / p.n * p.n + i % p.n + j * size];
-    memcpy(p.given, p.work, (size_t)(size * p.n) * sizeof(double));
-    for (int64_t i = 0; i < last; i++)
-        p.given[i + (i + p.n) * size] = 1;
-    bench_row row = {name, p.n == 4 ? p.degree : p.n, .time = bench_measure(NULL, by_polyeig, &p),
-                     .target = target};
-    bench_race(&row, "dgeev", restore, by_geev, &p);
-    record(&p, row);
-    release(&p);
+static problem dampers(int64_t n) {
+    problem a = {.n = n, .hermitian = true};
+    problem_reserve(&a, 1);
+    for (int64_t i = 0; i < n; i++)
+        problem_add(&a, i, i, bench_uniform(0, 0.25));
+    return problem_as_band(a);
 }
 
-/* Two bands with these diagonals in turn, or with random ones. */
-static problem quadratic(lapack_int n, int64_t width, const double *diagonals, bool ring) {
-    problem p = make_problem(n, 2);
-    const int64_t ld = 2 * width + 1;
-    for (int64_t k = 0; k < 2; k++) {
-        double *band = bench_array(n * ld, sizeof(double));
-        for (int64_t i = 0; i < n * ld; i++)
-            band[i] = diagonals ? diagonals[k * ld + i % ld] : bench_normal();
-        bench_check((ring ? qsep_matrix_from_periodic_band_d
-                          : qsep_matrix_from_band_d)(n, width, width, band, ld, &p.matrices[k], NULL));
+/* Every coefficient keeps its numbering. */
+static qsep_matrix *from_triplets(const problem *a) {
+    qsep_matrix *matrix;
+    bench_check(qsep_matrix_from_triplets_d(a->n, a->count, a->rows, a->columns, a->values, &matrix, NULL));
+    return matrix;
+}
+
+/* A symmetric matrix with constant diagonals, which wrap around in a ring. */
+static problem toeplitz(int64_t n, bool is_ring, double own, double first, double second) {
+    problem a = {.n = n, .hermitian = true, .build = from_triplets};
+    problem_reserve(&a, 5);
+    for (int64_t i = 0; i < n; i++) {
+        problem_add(&a, i, i, own);
+        problem_add_with_mirror(&a, is_ring ? (i + 1) % n : i + 1, i, first);
+        problem_add_with_mirror(&a, is_ring ? (i + 2) % n : i + 2, i, second);
     }
-    return p;
+    return a;
 }
 
+/* Spring and sleeper are from the NLEVP collection of Betcke, Higham, Mehrmann, Schroeder and Tisseur. */
 BENCH_JOB(pencils) {
-    const lapack_int n = full ? 1000 : 200, degree = full ? 400 : 100;
-    race_definite(full ? 3000 : 600, full);
-    race_monic("quadratic, spring", quadratic(n, 1, (const double[]){-5, 15, -5, -10, 30, -10}, false),
-               full * 10);
-    race_monic("quadratic, random bands of 5 diagonals", quadratic(n, 2, NULL, false), full * 10);
-    race_monic("quadratic, sleeper",
-               quadratic(n, 2, (const double[]){1, -3, 5, -3, 1, 1, -4, 7, -4, 1}, true), full * 3);
-    const problem p = make_problem(4, degree);
-    const qsep_layout layout = bench_layout(1, 4, 0);
-    for (lapack_int k = 0; k < degree; k++) {
-        double entries[16];
-        for (int i = 0; i < 16; i++)
-            entries[i] = bench_normal();
-        bench_check(qsep_matrix_from_generators_d(&layout, &(qsep_generators_d){.d = entries}, QSEP_COPY,
-                                                  &p.matrices[k], NULL));
-    }
-    race_monic("4 x 4 coefficients, by the degree", p, full * 30);
+    const int64_t n = full ? 3000 : 1000, size = full ? 2000 : 500, half = size / 2;
+    compare("rod: definite pencil, tridiagonal", (problem[]){stiffness(n, 0), mass(n)}, 1, true);
+    compare("convection: general pencil, tridiagonal",
+            (problem[]){stiffness(size, 2 / (double)size), mass(size)}, 1, true);
+    compare("damped rod: quadratic, tridiagonal", (problem[]){stiffness(half, 0), dampers(half), mass(half)},
+            2, false);
+    compare("spring: quadratic, tridiagonal",
+            (problem[]){toeplitz(half, false, 15, -5, 0), toeplitz(half, false, 30, -10, 0),
+                        toeplitz(half, false, 1, 0, 0)},
+            2, false);
+    compare("sleeper: quadratic, periodic, double values",
+            (problem[]){toeplitz(half, true, 5, -3, 1), toeplitz(half, true, 7, -4, 1),
+                        toeplitz(half, true, 1, 0, 0)},
+            2, false);
+    const int64_t channels = 4, degree = size / channels;
+    problem *lags = bench_array(degree + 1, sizeof *lags);
+    for (int64_t k = 0; k <= degree; k++)
+        lags[k] = problem_as_dense((problem){.n = channels, .dense = bench_normals(channels * channels)});
+    compare("filter of 4 channels: 4 x 4, degree N / 4", lags, degree, false);
 }

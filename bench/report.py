@@ -37,7 +37,7 @@ JOBS = (
     ("Banded and block tridiagonal systems", "`gtsv`, `gbsv`, `pbsv`, block loops", ("band",)),
     ("Dense systems of low order", "`gesv`, `posv`", ("solve",)),
     ("All eigenvalues, Hermitian", "`stemr`, `sbevd`, `syevd`", ("spectrum",)),
-    ("All eigenvalues, general", "`geev`, `hseqr`", ("eig",)),
+    ("All eigenvalues: general, pencils, polynomials", "`geev`, `hseqr`, `sbgv`", ("eig", "pencils")),
     ("Eigenvectors", "`stemr`, `syevd`, `geev`", ("vectors",)),
     ("All roots, with error bounds", "`hseqr`", ("roots",)),
     ("Gaussian likelihoods and prediction", "celerite2, tinygp", ("gp",)),
