@@ -68,7 +68,7 @@ static void run_default(void *context) {
 static void compare(const char *name, const problem *a) {
     eigensystem ours = eigensystem_make(a, a->n, false);
     const eigensystem theirs = eigensystem_make(a, a->n, false);
-    bench_row row = {.name = name, .n = a->n, .target = 0.5, .peer_error = NAN, .error_limit = 1e-10};
+    bench_row row = {.name = name, .n = a->n, .peer_error = NAN, .error_limit = 1e-10};
     row.time = bench_measure(NULL, run_default, &ours);
     race_eigensolvers(&row, &theirs);
     qsep_complex difference = 0;
