@@ -5,8 +5,6 @@
 #include <math.h>
 #include <string.h>
 
-enum { MOST_COEFFICIENTS = 401 };
-
 /* Real coefficients, constant first; or A and B of the pencil A - z B. */
 typedef struct {
     const problem *c;
@@ -16,11 +14,12 @@ typedef struct {
     double *input, *work, *re, *im;
     int64_t length;
     lapack_int *pivots;
+    qsep_matrix **matrices;
 } job;
 
 static void run_qsep(void *context) {
     const job *j = context;
-    qsep_matrix *matrices[MOST_COEFFICIENTS];
+    qsep_matrix **matrices = j->matrices;
     for (int64_t k = 0; k <= j->degree; k++)
         matrices[k] = j->c[k].build(j->c + k);
     const qsep_polyeig_options options = {.struct_size = sizeof options, .pencil = j->is_pencil};
@@ -82,7 +81,8 @@ static void compare(const char *name, const problem *c, int64_t degree, bool is_
              bench_array(size, sizeof *j.values),
              .re = bench_array(size, sizeof *j.re),
              .im = bench_array(size, sizeof *j.im),
-             .pivots = bench_array(c->n, sizeof *j.pivots)};
+             .pivots = bench_array(c->n, sizeof *j.pivots),
+             .matrices = bench_array(degree + 1, sizeof(qsep_matrix *))};
     bench_row row = {.name = name, .n = size, .peer_error = NAN, .error_limit = definite ? 1e-12 : 1e-9};
     row.time = bench_measure(NULL, run_qsep, &j);
     (definite ? pack_bands : pack_companion)(&j);
