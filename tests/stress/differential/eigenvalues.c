@@ -84,10 +84,27 @@ static void allow_components(const problem *p, qsep_complex *schur, const qsep_c
             allowed[i + j * n] |= nodes[i].component == nodes[n + j].component;
 }
 
+/* The traces of A and of its square, which hold however sensitive the eigenvalues are. */
+static bool has_wrong_sums(const problem *p, const qsep_complex *values) {
+    const int64_t n = p->n;
+    const double norm = p->norm > 0 ? p->norm : 1;
+    qsep_complex first = 0, second = 0;
+    for (int64_t i = 0; i < n; i++) {
+        first += (values[i] - p->dense[i + i * n]) / norm;
+        second += values[i] / norm * (values[i] / norm);
+        for (int64_t j = 0; j < n; j++)
+            second -= p->dense[i + j * n] / norm * (p->dense[j + i * n] / norm);
+    }
+    return exceeds("the error of the trace", cabs(first), 1e-12 * (double)(n + 8)) ||
+           exceeds("the error of the trace of the square", cabs(second), 2e-12 * (double)(n + 8));
+}
+
 /* Each value must pair with one of LAPACK's, within both its own estimate and what the condition explains.
  * That says nothing of a defective eigenvalue, so the value that strays most has its backward error checked.
  */
 static outcome compare(const problem *p, const qsep_complex *values, const double *errors) {
+    if (has_wrong_sums(p, values))
+        return WRONG;
     const int64_t n = p->n;
     qsep_complex *exact = scratch(n, sizeof *exact), *vectors = scratch(2 * n * n, sizeof *vectors);
     qsep_complex *schur = scaled(n * n, p->dense, 0);
