@@ -153,39 +153,51 @@ static qsep_status run_balanced(const qsep_matrix *matrix, const qs_similarities
     return qsep_status_is_numerical(status) && !needed ? QSEP_OK : status;
 }
 
+/* Values that are not backward stable for the matrix as given end open. */
 static qsep_status run_method(const qsep_matrix *matrix, bool speculate, run *r, qsep_error *error) {
-    qs_similarities similarities;
+    const bool dense = r->job.report.method == QSEP_EIG_DENSE;
+    qs_similarities found = {0};
     /* LAPACK brings the norm down itself, and its QR iteration does not mix the blocks of a reducible matrix.
      */
-    qsep_status status =
-        qs_find_similarities(matrix, r->job.report.method != QSEP_EIG_DENSE, &similarities, error);
-    const qs_similarities as_given = {0};
+    qsep_status status = r->job.unscaled ? QSEP_OK : qs_find_similarities(matrix, !dense, &found, error);
+    const qs_similarities none = {0}, *used = found.speculative && !speculate ? &none : &found;
     if (status == QSEP_OK)
-        status = run_balanced(matrix, similarities.speculative && !speculate ? &as_given : &similarities, r,
-                              error);
-    qs_similarities_free(&similarities);
+        status = run_balanced(matrix, used, r, error);
+    const bool scaled = dense ? r->job.estimates && !r->job.unscaled : used->first.rows || used->has_second;
+    if (status == QSEP_OK && scaled && !r->job.no_refine && qs_count_open(r->job.zeros) == 0)
+        status = qs_eig_test_as_given(matrix, r->exponent, &r->job, error);
+    qs_similarities_free(&found);
     return status;
 }
 
+static bool falls_short(qsep_status status, const qs_eig_job *job) {
+    return status == QSEP_NOT_CONVERGED || (status == QSEP_OK && qs_count_open(job->zeros) > 0);
+}
+
+/* The last resorts are LAPACK, without a fit that was only a hope, and then LAPACK without any scaling. */
 static qsep_status run_with_fallback(const qsep_matrix *matrix, run *r, qsep_error *error) {
     qs_eig_job *job = &r->job;
     const qsep_eig_method asked = job->report.method;
     job->automatic = asked == QSEP_EIG_AUTO;
     if (job->automatic)
         job->report.method = qs_eig_choose(matrix, &job->work.budget);
-    const qsep_status status = run_method(matrix, true, r, error);
-    const bool fell_short =
-        status == QSEP_NOT_CONVERGED || (status == QSEP_OK && qs_count_open(job->zeros) > 0);
-    if (!fell_short || job->no_refine || job->report.method == QSEP_EIG_DENSE ||
-        !(job->automatic ? job->work.budget > 0 : qs_eig_dense_is_cheap(matrix, job->work.spent)))
+    qsep_status status = run_method(matrix, true, r, error);
+    const bool was_dense = job->report.method == QSEP_EIG_DENSE;
+    if (!falls_short(status, job) || job->no_refine ||
+        !(was_dense ||
+          (job->automatic ? job->work.budget > 0 : qs_eig_dense_is_cheap(matrix, job->work.spent))))
         return status;
     job->report.method = QSEP_EIG_DENSE;
     job->report.aberth_values = job->report.pivoted_values = 0;
     job->found = -1;
     job->progress = qs_progress_stage(job->progress, 1, 1);
-    QS_TRY(run_method(matrix, false, r, error)); /* a fit that was only a hope has had its turn */
+    if (!was_dense)
+        status = run_method(matrix, false, r, error);
+    job->unscaled = true;
+    if (falls_short(status, job))
+        status = run_method(matrix, false, r, error);
     job->report.method = job->automatic ? QSEP_EIG_DENSE : asked;
-    return QSEP_OK;
+    return status;
 }
 
 /* The mean of the diagonal if it is worth taking out, else zero. `diagonal` is workspace. */

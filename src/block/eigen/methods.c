@@ -163,8 +163,8 @@ qsep_status qs_eig_run(qs_eig_job *job, qsep_error *error) {
     QS_TRY(qs_progress_report(job->progress, 0, error));
     if (job->report.method == QSEP_EIG_DENSE) {
         job->report.dense_values = matrix->size;
-        return QS_BY_TYPE(matrix->type, qs_eig_dense)(matrix, job->estimates, job->zeros, &job->report,
-                                                      error);
+        return QS_BY_TYPE(matrix->type, qs_eig_dense)(matrix, job->estimates, job->unscaled, job->zeros,
+                                                      &job->report, error);
     }
 
     const int threads = qs_team_size(job->threads, matrix->size / QS_BATCH);

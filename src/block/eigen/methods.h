@@ -11,6 +11,7 @@ typedef struct {
     int64_t found; /* QSEP_EIG_QD: the values that a caller's LR iteration gave, or -1 to run ours */
     bool no_refine, estimates;
     bool automatic;   /* a run may change its method */
+    bool unscaled;    /* the dense method must not balance the matrix */
     bool transformed; /* out: the report's norm is not that of the caller's matrix */
     int threads;
     qs_progress progress;
@@ -33,6 +34,11 @@ qsep_eig_method qs_eig_choose(const qsep_matrix *matrix, double *budget);
 
 /* Whether the dense method may repair a method that the caller named, and that has spent so much. */
 bool qs_eig_dense_is_cheap(const qsep_matrix *matrix, double spent);
+
+/* Opens the doubtful values of a finished job that are no eigenvalues of a matrix near this one, which it has
+ * solved under a similarity. They are its values times 2^-exponent. */
+qsep_status qs_eig_test_as_given(const qsep_matrix *matrix, int exponent, const qs_eig_job *job,
+                                 qsep_error *error);
 
 /* The cost of the LR iteration, in the unit of qs_aberth_work. */
 double qs_eig_qd_cost(const qsep_matrix *matrix);

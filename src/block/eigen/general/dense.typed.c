@@ -10,6 +10,7 @@ typedef struct {
     scalar *a, *left, *right, *work;
     double *reals; /* 2 n: the conditions first */
     lapack_int work_size;
+    bool unscaled; /* LAPACK may only permute the matrix */
 } workspace;
 
 static qsep_status workspace_open(workspace *w, int64_t n, bool conditions, qsep_error *error) {
@@ -55,7 +56,7 @@ static lapack_int solve_general(const workspace *w, lapack_int n, bool condition
                                 double *norm) {
     const char job = conditions ? 'S' : 'E';
     lapack_int low, high;
-    LAPACK(gebal, 'B', n, w->a, n, &low, &high, w->reals);
+    LAPACK(gebal, w->unscaled ? 'P' : 'B', n, w->a, n, &low, &high, w->reals);
     *norm = LAPACK(lange, '1', n, n, w->a, n, NULL);
     LAPACK(gehrd, n, low, high, w->a, n, (scalar *)w->reals, w->work, w->work_size);
 #if QS_COMPLEX
@@ -90,10 +91,11 @@ static void solve_whole(const workspace *w, bool conditions, qs_zeros zeros, qse
     }
 }
 
-qsep_status TYPED(qs_eig_dense)(const qsep_matrix *matrix, bool estimates, qs_zeros zeros,
+qsep_status TYPED(qs_eig_dense)(const qsep_matrix *matrix, bool estimates, bool unscaled, qs_zeros zeros,
                                 qsep_eig_report *report, qsep_error *error) {
     workspace w;
     QS_TRY(workspace_open(&w, matrix->size, estimates, error));
+    w.unscaled = unscaled;
     const qsep_status status = TYPED(qsep_matrix_to_dense)(matrix, w.a, matrix->size, error);
     if (status == QSEP_OK)
         solve_whole(&w, estimates, zeros, report);

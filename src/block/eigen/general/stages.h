@@ -41,11 +41,11 @@ qsep_status qs_test_backward_errors(const qsep_matrix *matrix, double doubtful, 
 /* Of that test for one value, in the unit of qs_aberth_work. */
 double qs_backward_test_cost(const qsep_matrix *matrix);
 
-/* LAPACK on the dense matrix. Without `estimates` it saves the eigenvectors, and the errors are infinite
- * unless the matrix is Hermitian. It sets the report's norm. */
+/* LAPACK on the dense matrix, which it balances unless `unscaled`. Without `estimates` it saves the
+ * eigenvectors, and the errors are infinite. It sets the report's norm. */
 QS_DECLARE_BOTH(qsep_status, qs_eig_dense,
-                (const qsep_matrix *matrix, bool estimates, qs_zeros zeros, qsep_eig_report *report,
-                 qsep_error *error));
+                (const qsep_matrix *matrix, bool estimates, bool unscaled, qs_zeros zeros,
+                 qsep_eig_report *report, qsep_error *error));
 
 /* The eigenvalues of each diagonal block, in the places of its rows. */
 QS_DECLARE_BOTH(qsep_status, qs_eig_blocks,

@@ -54,6 +54,19 @@ Test(success, markov_chains_with_a_long_jordan_block) {
     }
 }
 
+/* Balancing brings the norm of the full row down, and LAPACK's values are then 1e-3 from any of a nearby
+ * matrix. */
+Test(success, values_are_stable_for_the_matrix_as_given) {
+    enum { N = 86 };
+    const qsep_complex *a = success_runs(N, 0.12);
+    qsep_matrix *matrix = sparse(QSEP_REAL, N, a);
+    for (int k = 0; k < 2; k++) {
+        const spectrum s = spectrum_of(matrix, k ? QSEP_EIG_ABERTH : QSEP_EIG_DENSE);
+        assert_stable_and_complete(a, &s);
+    }
+    qsep_matrix_free(matrix);
+}
+
 /* The rigid motion of a free chain of masses is a defective double eigenvalue. */
 Test(success, one_defective_pair_does_not_need_lapack) {
     enum { N = 160 };
