@@ -34,6 +34,10 @@ class Term:
     _LINEAR: ClassVar[tuple[str, ...]] = ("variance",)  # the fields that a number scales
     __array_ufunc__ = None
 
+    def __init__(self, variance: float, length: float) -> None:
+        """A bare term only holds these two numbers; the calls take its subclasses."""
+        vars(self).update(variance=variance, length=length)
+
     def _scaled(self, factor: Any) -> "Term":
         fields = vars(self)
         scaled = {name: factor * fields[name] for name in self._LINEAR if fields[name] is not None}

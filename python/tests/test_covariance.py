@@ -84,3 +84,10 @@ def test_bad_input():
         qsep.log_likelihood([0, 1, 1], term, [1, 2, 3])
     with pytest.raises(qsep.InputError, match="at least one output"):
         qsep.state_space_covariance([0], drift=[[0]], covariance=[[1]], observation=np.empty((0, 1)))
+
+
+def test_a_bare_term_holds_its_numbers_but_is_no_covariance():
+    term = qsep.Term(2, length=3)
+    assert (term.variance, term.length) == (2, 3)
+    with pytest.raises(TypeError, match="a term is"):
+        qsep.covariance([0, 1], term)
