@@ -24,7 +24,11 @@ static int parts_of(const cli_recipe *recipe) {
 /* `count` random scalars. The library will want as much again for its copy. */
 static double *random_scalars(const cli_recipe *recipe, double count) {
     const double doubles = count * parts_of(recipe), bytes = doubles * sizeof(double);
+#ifdef _SC_PHYS_PAGES
     const double memory = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+#else
+    const double memory = (double)SIZE_MAX;
+#endif
     double *values = 2 * bytes <= memory ? calloc((size_t)doubles + 1, sizeof *values) : NULL;
     if (!values) {
         cli_error(CLI_BAD_INPUT, "this would need about %.0f MB of memory, which is more than there is",
