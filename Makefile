@@ -7,6 +7,7 @@
 #   make bench FULL=1          the sizes of docs/benchmarks.md, in under ten minutes
 #   make bench ONLY=roots      only these groups
 #   make bench MATRIX=A.mtx    qsep beside dense LAPACK on your own matrix
+#   make docs                  the manual and the reference as a site, in build/docs
 #   make wheel                 a Python wheel in dist/ that needs no compiler and no BLAS where it is installed
 #
 # KERNEL_SETS sets QSEP_KERNEL_SETS (see docs/install.md), and CMAKE_ARGS adds other options for CMake.
@@ -23,7 +24,7 @@ CONFIGURE_RELEASE := cmake --preset release --log-level=WARNING $(RUN_SETS:%='-D
 # Where these are set, they hold OpenBLAS to the kernels and the cache of another processor.
 LAPACK_AT_ITS_BEST := env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE
 
-.PHONY: demo test run-c-tests run-python-tests bench lint wheel
+.PHONY: demo test run-c-tests run-python-tests bench lint wheel docs
 # The targets share a build folder. Only the two halves of `make test` may run side by side.
 ifndef SIDE_BY_SIDE
 .NOTPARALLEL:
@@ -65,6 +66,11 @@ bench:
 wheel:
 	@.ci/packages build python
 	python/check wheel
+
+docs:
+	@.ci/packages python
+	python/check docs
+	@echo "Open build/docs/index.html to read the manual."
 
 lint:
 	@.ci/packages build test python clang lint

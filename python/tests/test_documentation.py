@@ -14,7 +14,7 @@ import scipy.special
 import qsep
 
 ROOT = Path(__file__).parents[2]
-PAGES = "python.md", "covariances.md", "pencils.md"
+PAGES = sorted(path.name for path in (ROOT / "docs").glob("*.md"))
 
 
 def documented():
