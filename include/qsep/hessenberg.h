@@ -84,8 +84,8 @@ QSEP_API qsep_status qsep_hessenberg_multiply_z(const qsep_hessenberg *matrix, q
  * and columns may be in any units. The report has the worst values over the shifts, and no forward_error.
  *
  * QSEP_OK               every x_j is finite, with a backward error of at most (32 + 4 sqrt(n)) 2^-53.
- * QSEP_ILL_CONDITIONED  the same, but some x_j is so large that its shift is an eigenvalue to working
- *                       precision. That is the normal result in inverse iteration.
+ * QSEP_ILL_CONDITIONED  the same, but some x_j is so large, or its determinant so sensitive, that its shift
+ *                       is an eigenvalue to working precision. That is normal in inverse iteration.
  * QSEP_INACCURATE       some x_j is only the best answer found.
  * QSEP_SINGULAR         a pivot is zero, and that x_j is unspecified.
  * QSEP_OUT_OF_RANGE     some x_j overflows or wholly underflows, and is unspecified.
