@@ -305,6 +305,18 @@ static void conclude(const qs_spectrum_job *job, qsep_spectrum_report *report) {
         report->largest_error = qs_larger(report->largest_error, job->bounds[i]);
 }
 
+/* If the shifts confirm every first value, the method kept their digits, as it does for a diagonal matrix and
+ * often for one that is graded downwards. They are then more accurate than those of the inverses. */
+static void keep_if_confirmed(const qs_spectrum_job *job, const double *first) {
+    for (int64_t i = 0; i < job->count; i++)
+        if (!(fabs(first[i] - job->values[i]) <= job->bounds[i] / 2))
+            return;
+    for (int64_t i = 0; i < job->count; i++) {
+        job->bounds[i] += fabs(first[i] - job->values[i]);
+        job->values[i] = first[i];
+    }
+}
+
 qsep_status TYPED(qs_resolve_small_values)(const qsep_matrix *matrix, const qs_spectrum_job *job,
                                            qsep_spectrum_report *report, qsep_error *error) {
     qs_scaling grading;
@@ -318,6 +330,11 @@ qsep_status TYPED(qs_resolve_small_values)(const qsep_matrix *matrix, const qs_s
         last = (int)qs_min(last, grading.rows[i]);
     }
     qs_scaling_free(&grading);
+    double *first = qs_alloc(job->count, sizeof *first);
+    if (!first)
+        return qs_no_memory(error);
+    for (int64_t i = 0; i < job->count; i++)
+        first[i] = job->values[i];
 
     qsep_status status = QSEP_OK;
     const int scale = qs_entry_source(matrix) == matrix ? 0 : matrix->exponent;
@@ -334,6 +351,8 @@ qsep_status TYPED(qs_resolve_small_values)(const qsep_matrix *matrix, const qs_s
         last_size = size;
         e = last;
     }
+    keep_if_confirmed(job, first);
+    qs_free(first);
     conclude(job, report);
     return status;
 }

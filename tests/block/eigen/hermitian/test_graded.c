@@ -90,6 +90,19 @@ Test(graded, values_have_relative_accuracy) {
         }
 }
 
+Test(graded, a_diagonal_keeps_its_entries) {
+    enum { N = 50 };
+    const band a = graded(N, RISING, 40, true);
+    for (int64_t j = 0; j < N; j++)
+        a.entries[DIAGONALS * j + 1] = a.entries[DIAGONALS * j + 2] = 0;
+    qsep_matrix *matrix = matrix_of_band(a);
+    double values[N];
+    assert_ok(qsep_hermitian_eigenvalues(matrix, 0, N, NULL, values, NULL, NULL, &error));
+    for (int64_t j = 0; j < N; j++)
+        assert_at_most(fabs(values[j] / a.entries[DIAGONALS * j] - 1), 4 * QS_ROUNDOFF);
+    qsep_matrix_free(matrix);
+}
+
 /* tridiag(-1, 2, -1), whose ends are held by a penalty. */
 static qsep_matrix *string(int64_t n, double penalty) {
     const band a = {n, scratch(n * DIAGONALS, sizeof(double))};
