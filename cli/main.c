@@ -18,7 +18,8 @@ static void print_help(FILE *stream) {
     for (int i = 0; i < COMMANDS; i++)
         fprintf(stream, "  %-8s %-8s  %s\n", commands[i]->name, commands[i]->operands, commands[i]->summary);
     fputs("\nA matrix is a Matrix Market file, a .qsep file of generators, a table, or a .npy, .npz or .mat\n"
-          "file, in which FILE:NAME picks a variable. Text may be gzipped, and - is standard input. Results go\n"
+          "file, in which FILE:NAME picks a variable. Text may be gzipped, and - is standard input. Results "
+          "go\n"
           "to standard output and a summary to standard error.\n"
           "The exit code is 0 if the result met its accuracy check, 1 after a numerical failure, and 2 for\n"
           "bad usage or input.\n\n"
