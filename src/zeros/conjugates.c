@@ -7,18 +7,6 @@ static const double REAL_ENOUGH = QS_ROUNDOFF / 2;
 /* Partners that agree to this fraction of their imaginary parts need no search for better ones. */
 static const double SURE_MATCH = 0x1p-30;
 
-static void swap(qs_zeros zeros, int64_t i, int64_t j) {
-    const qsep_complex value = zeros.values[i];
-    const double error = zeros.errors[i];
-    const uint8_t state = zeros.states[i];
-    zeros.values[i] = zeros.values[j];
-    zeros.errors[i] = zeros.errors[j];
-    zeros.states[i] = zeros.states[j];
-    zeros.values[j] = value;
-    zeros.errors[j] = error;
-    zeros.states[j] = state;
-}
-
 /* A confirmation holds only for the very point that was confirmed. */
 static uint8_t state_after_move(uint8_t state, double distance) {
     return state == ZERO_CONFIRMED && distance > 0 ? ZERO_CONVERGED : state;
@@ -46,13 +34,13 @@ static int64_t settle_obvious(qs_zeros zeros) {
     int64_t settled = 0;
     for (int64_t i = 0; i < zeros.count; i++) {
         if (qs_starts_pair(zeros, i)) {
-            swap(zeros, settled, i++);
-            swap(zeros, settled + 1, i);
+            qs_exchange_zeros(zeros, settled, i++);
+            qs_exchange_zeros(zeros, settled + 1, i);
             join(zeros, settled);
             settled += 2;
         } else if (fabs(cimag(zeros.values[i])) <= REAL_ENOUGH * fabs(creal(zeros.values[i]))) {
             make_real(zeros, i);
-            swap(zeros, settled++, i);
+            qs_exchange_zeros(zeros, settled++, i);
         }
     }
     return settled;
@@ -87,11 +75,11 @@ void qs_pair_conjugates(qs_zeros zeros) {
             j = next;
             distance = back;
         }
-        swap(zeros, first, i);
+        qs_exchange_zeros(zeros, first, i);
         if (j == i) {
             make_real(zeros, first++);
         } else {
-            swap(zeros, first + 1, j == first ? i : j);
+            qs_exchange_zeros(zeros, first + 1, j == first ? i : j);
             join(zeros, first);
             first += 2;
         }

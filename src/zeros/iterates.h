@@ -80,6 +80,18 @@ static inline void qs_move(qs_iterates *set, int64_t i, qsep_complex to) {
     set->largest = qs_larger(set->largest, qs_extent(to));
 }
 
+static inline void qs_exchange_zeros(qs_zeros zeros, int64_t i, int64_t j) {
+    const qsep_complex value = zeros.values[i];
+    const double error = zeros.errors[i];
+    const uint8_t state = zeros.states[i];
+    zeros.values[i] = zeros.values[j];
+    zeros.errors[i] = zeros.errors[j];
+    zeros.states[i] = zeros.states[j];
+    zeros.values[j] = value;
+    zeros.errors[j] = error;
+    zeros.states[j] = state;
+}
+
 /* Makes value `to` the conjugate of value i, with its error and state. */
 static inline void qs_mirror(qs_iterates *set, int64_t i, int64_t to) {
     qs_move(set, to, conj(set->zeros.values[i]));

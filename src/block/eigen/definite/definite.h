@@ -28,4 +28,8 @@ QS_DECLARE_BOTH(qsep_status, qs_definite_spectrum,
 /* Refuses NULL and unequal sizes. */
 qsep_status qs_check_pencil(const qsep_matrix *a, const qsep_matrix *b, qsep_error *error);
 
+static inline qsep_status qs_fail_not_definite(qsep_error *error) {
+    return qs_fail(error, QSEP_NOT_POSITIVE_DEFINITE, "b", "b is not positive definite to working precision");
+}
+
 #endif

@@ -20,10 +20,6 @@ qsep_status qs_check_pencil(const qsep_matrix *a, const qsep_matrix *b, qsep_err
     return QSEP_OK;
 }
 
-static qsep_status not_definite(qsep_error *error) {
-    return qs_fail(error, QSEP_NOT_POSITIVE_DEFINITE, "b", "b is not positive definite to working precision");
-}
-
 static qsep_status find_scaling(const qsep_matrix *b, qs_scaling *scaling, qsep_error *error) {
     QS_TRY(qs_scaling_create(b->size, true, scaling, error));
     qsep_complex *diagonal = qs_alloc(b->size, sizeof *diagonal);
@@ -32,7 +28,7 @@ static qsep_status find_scaling(const qsep_matrix *b, qs_scaling *scaling, qsep_
         if (creal(diagonal[i]) > 0)
             scaling->rows[i] = -(int32_t)floor(logb(creal(diagonal[i])) / 2);
         else
-            status = not_definite(error);
+            status = qs_fail_not_definite(error);
     qs_free(diagonal);
     return status;
 }
@@ -89,7 +85,7 @@ qsep_status qs_definite_open(const qsep_matrix *a, const qsep_matrix *b, qs_defi
         QS_TRY(join_rows(&pencil->b, order, error));
     }
     const qsep_status status = qsep_factorize(pencil->b, QSEP_SOLVE_CHOLESKY, &problem->factor, error);
-    return status == QSEP_NOT_POSITIVE_DEFINITE ? not_definite(error) : status;
+    return status == QSEP_NOT_POSITIVE_DEFINITE ? qs_fail_not_definite(error) : status;
 }
 
 void qs_definite_close(qs_definite *problem) {

@@ -3,7 +3,7 @@
  * A bound has three parts: that of the reduced matrix; the measured error of the reduction; and the effect of
  * the rounding errors in L, which is relative and grows with the condition of B. */
 #include "block/eigen/definite/definite.h"
-#include "block/matrix/copy.h"
+#include "block/matrix/block.h"
 #include "block/matrix/norm.h"
 
 #include <qsep/algebra.h>
@@ -30,27 +30,38 @@ static qsep_status norm_of(const qsep_matrix *matrix, double *norm, qsep_error *
     return status;
 }
 
-/* One dense block needs no elimination. */
-static qsep_status invert_triangle(const qsep_matrix *lower, qsep_matrix **inverse, qsep_error *error) {
-    if (lower->layout.blocks > 1)
-        return qsep_matrix_inverse(lower, inverse, error);
-    qsep_matrix *made;
-    QS_TRY(TYPED(qs_copy_matrix)(lower, QSEP_NO_TRANSPOSE, 0, &made, error));
-    const lapack_int n = (lapack_int)lower->size;
 #if QS_COMPLEX
-    LAPACKE_ztrtri_work(LAPACK_COL_MAJOR, 'L', 'N', n, made->generators[GEN_D].data, n);
+#define LAPACK(name) LAPACKE_z##name##_work
 #else
-    LAPACKE_dtrtri_work(LAPACK_COL_MAJOR, 'L', 'N', n, made->generators[GEN_D].data, n);
+#define LAPACK(name) LAPACKE_d##name##_work
 #endif
-    return qs_matrix_finish(QSEP_OK, made, QSEP_OUT_OF_RANGE, inverse, error);
+
+/* L, or else its inverse from L, for one dense block, which LAPACK serves better than a sweep. */
+static qsep_status dense_triangle(const qsep_matrix *from, bool invert, qsep_matrix **triangle,
+                                  qsep_error *error) {
+    const lapack_int n = (lapack_int)from->size;
+    const qsep_layout layout = {.struct_size = sizeof layout, .blocks = 1, .block_size = n};
+    qsep_matrix *made;
+    QS_TRY(qs_matrix_create(SCALAR_TYPE, &layout, GEN_ALL, &made, error));
+    const view l = block_at(made, 0).d;
+    view_copy(l, block_at(from, 0).d);
+    const lapack_int info = invert ? LAPACK(trtri)(LAPACK_COL_MAJOR, 'L', 'N', n, l.data, n)
+                                   : LAPACK(potrf)(LAPACK_COL_MAJOR, 'L', n, l.data, n);
+    for (int64_t j = 1; j < n; j++)
+        view_zero(view_part(l, 0, j, j, 1));
+    return qs_matrix_finish(info == 0 ? QSEP_OK : qs_fail_not_definite(error), made, QSEP_OUT_OF_RANGE,
+                            triangle, error);
 }
 
 static qsep_status reduce(qs_definite *problem, reduction *r, qsep_error *error) {
     qs_definite_pencil *pencil = &problem->pencil;
     double norm_a;
-    QS_TRY(qsep_factor_lower(problem->factor, &r->lower, error));
+    const bool is_dense = pencil->b->layout.blocks == 1;
+    QS_TRY(is_dense ? dense_triangle(pencil->b, false, &r->lower, error)
+                    : qsep_factor_lower(problem->factor, &r->lower, error));
     QS_TRY(qsep_matrix_adjoint(r->lower, &pencil->upper, error));
-    QS_TRY(invert_triangle(r->lower, &r->inverse, error));
+    QS_TRY(is_dense ? dense_triangle(r->lower, true, &r->inverse, error)
+                    : qsep_matrix_inverse(r->lower, &r->inverse, error));
     QS_TRY(TYPED(qs_congruence)(r->inverse, pencil->a, &r->reduced, &r->distance, error));
     QS_TRY(norm_of(pencil->a, &norm_a, error));
     QS_TRY(norm_of(pencil->b, &pencil->norm_b, error));
@@ -63,11 +74,21 @@ static qsep_status reduce(qs_definite *problem, reduction *r, qsep_error *error)
     return QSEP_OK;
 }
 
-static qsep_status restore_vectors(const qs_definite *problem, const qs_spectrum_job *job,
-                                   qsep_error *error) {
+static qsep_status divide_by_adjoint(const qs_definite *problem, const qsep_matrix *lower,
+                                     const qs_spectrum_job *job, qsep_error *error) {
+    if (lower->layout.blocks > 1 || job->ld > INT32_MAX)
+        return TYPED(qsep_cholesky_divide)(problem->factor, QSEP_ADJOINT, job->count, job->vectors, job->ld,
+                                           job->vectors, job->ld, error);
+    const lapack_int n = (lapack_int)lower->size;
+    const lapack_int info = LAPACK(trtrs)(LAPACK_COL_MAJOR, 'L', 'C', 'N', n, (lapack_int)job->count,
+                                          block_at(lower, 0).d.data, n, job->vectors, (lapack_int)job->ld);
+    return info == 0 ? QSEP_OK : qs_fail_not_definite(error);
+}
+
+static qsep_status restore_vectors(const qs_definite *problem, const qsep_matrix *lower,
+                                   const qs_spectrum_job *job, qsep_error *error) {
     const int64_t n = problem->pencil.a->size;
-    QS_TRY(TYPED(qsep_cholesky_divide)(problem->factor, QSEP_ADJOINT, job->count, job->vectors, job->ld,
-                                       job->vectors, job->ld, error));
+    QS_TRY(divide_by_adjoint(problem, lower, job, error));
     const double unit = exp2(-0.5 * problem->exponent_b);
     for (int64_t j = 0; j < job->count; j++) {
         scalar *x = (scalar *)job->vectors + j * job->ld;
@@ -98,7 +119,7 @@ static qsep_status solve(qs_definite *problem, reduction *r, const qs_spectrum_j
                            "an eigenvalue is beyond the range of double precision");
     }
     if (job->vectors)
-        QS_TRY(restore_vectors(problem, job, error));
+        QS_TRY(restore_vectors(problem, r->lower, job, error));
     return qs_progress_report(job->progress, 1, error);
 }
 

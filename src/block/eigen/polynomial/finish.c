@@ -157,18 +157,6 @@ qsep_status qs_polynomial_aberth(qs_polynomial_solver *solver) {
     return finish(solver, census, finite);
 }
 
-static void exchange(qs_zeros zeros, int64_t i, int64_t j) {
-    const qsep_complex value = zeros.values[i];
-    const double error = zeros.errors[i];
-    const uint8_t state = zeros.states[i];
-    zeros.values[i] = zeros.values[j];
-    zeros.errors[i] = zeros.errors[j];
-    zeros.states[i] = zeros.states[j];
-    zeros.values[j] = value;
-    zeros.errors[j] = error;
-    zeros.states[j] = state;
-}
-
 /* A value that was wrongly taken for infinite starts again beyond the tropical roots. */
 qsep_status qs_polynomial_repair(qs_polynomial_solver *solver) {
     QS_TRY(qs_need_determinant(solver));
@@ -177,7 +165,7 @@ qsep_status qs_polynomial_repair(qs_polynomial_solver *solver) {
     finite.count = 0;
     for (int64_t i = 0; i < solver->zeros.count; i++)
         if (qs_is_finite(finite.values[i]))
-            exchange(finite, finite.count++, i);
+            qs_exchange_zeros(finite, finite.count++, i);
     for (; finite.count < census.degree; finite.count++) {
         finite.values[finite.count] = census.largest * qs_turn(qs_noise((uint64_t)finite.count));
         finite.states[finite.count] = ZERO_OPEN;
