@@ -1,5 +1,5 @@
-/* The recurrence of ldl.h for scalar entries and a small order, which pays in the benchmark rows "symmetric
- * eigenvalues" of orders 2 and 4. The front is a real linear function of the state, with coefficients that
+/* The recurrence of ldl.h for scalar entries and a small order, which pays in the benchmark group
+ * hermitian_choice. The front is a real linear function of the state, with coefficients that
  * all shifts share. Several registers of shifts are in flight, to hide the division. */
 #include "block/eigen/counts/minor.h"
 #include "core/scalar.h"

@@ -4,7 +4,7 @@
  *
  * Each change of sign is an eigenvalue below x. The count is exact for entries that differ by a few rounding
  * errors (Wilkinson), so it need not be directed. No |e|^2 is tiny (see pack.typed.c), so that two minors in
- * a row cannot vanish, nor underflow between rescalings. It pays in the benchmark rows against dsterf. */
+ * a row cannot vanish, nor underflow between rescalings. It pays in the benchmark group hermitian_choice. */
 #include "block/eigen/counts/minor.h"
 
 enum { IN_FLIGHT = QS_SHIFTS / QS_MAX_LANES };

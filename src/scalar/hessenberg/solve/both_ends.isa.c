@@ -1,7 +1,7 @@
 /* The elimination for one real tridiagonal system, from both ends at once. Lane 0 goes down from the first
  * row and lane 1 up from the last, which halves the chain of divisions and needs no branch. The two rows that
  * are left over make a 2 x 2 system. Altogether this is partial pivoting with the columns in another order.
- * It pays in the benchmark rows "Hessenberg solve, tridiagonal" and "dominant tridiagonal". */
+ * It pays in the benchmark row "Hessenberg solve, tridiagonal". */
 #define QS_COMPLEX 0
 #include "scalar/hessenberg/solve/elimination.h"
 
