@@ -5,11 +5,19 @@
 #if defined(__x86_64__)
 #include <xmmintrin.h>
 
-/* MXCSR: all exceptions masked; flush-to-zero and denormals-are-zero. */
-enum { EXACT = 0x1f80, FLUSH = EXACT | 0x8040 };
+/* The low half of a mode is MXCSR: all exceptions masked; flush-to-zero and denormals-are-zero. The high half
+ * is the control word of the x87 unit, in which the BLAS may take norms: masked, rounding to nearest, full
+ * precision. */
+static const qs_fpmode EXACT = (qs_fpmode)0x37f << 32 | 0x1f80,
+                       FLUSH = (qs_fpmode)0x37f << 32 | 0x1f80 | 0x8040;
 
 qs_fpmode qs_fpmode_set(qs_fpmode mode) {
-    const qs_fpmode before = _mm_getcsr();
+    const uint16_t wanted = (uint16_t)(mode >> 32);
+    uint16_t word = 0;
+    __asm__ volatile("fnstcw %0" : "=m"(word));
+    if (word != wanted) /* an exception that was raised meanwhile must not fire once it is unmasked */
+        __asm__ volatile("fnclex; fldcw %0" : : "m"(wanted));
+    const qs_fpmode before = (qs_fpmode)word << 32 | _mm_getcsr();
     _mm_setcsr((unsigned)mode);
     return before;
 }

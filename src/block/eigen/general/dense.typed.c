@@ -2,7 +2,6 @@
 #include "block/eigen/general/stages.h"
 #include "block/matrix/block.h"
 
-#include <fenv.h>
 #include <lapacke.h>
 
 /* Room for a matrix of up to n rows. The vectors are there only if the conditions are wanted. */
@@ -106,10 +105,6 @@ qsep_status TYPED(qs_eig_dense)(const qsep_matrix *matrix, bool estimates, bool 
 qsep_status TYPED(qs_eig_blocks)(const qsep_matrix *matrix, qsep_complex *values, qsep_error *error) {
     workspace w;
     QS_TRY(workspace_open(&w, matrix->layout.block_size, false, error));
-    /* The BLAS may take norms in the x87 unit, whose rounding is still the caller's. */
-    fenv_t environment;
-    fegetenv(&environment);
-    fesetround(FE_TONEAREST);
     for (int64_t k = 0; k < matrix->layout.blocks; k++) {
         const qs_block x = block_at(matrix, k);
         double norm;
@@ -118,7 +113,6 @@ qsep_status TYPED(qs_eig_blocks)(const qsep_matrix *matrix, qsep_complex *values
             for (int64_t i = 0; i < x.m; i++)
                 values[x.start + i] = view_get(x.d, i, i);
     }
-    fesetenv(&environment);
     qs_free(w.a);
     return QSEP_OK;
 }
