@@ -74,9 +74,27 @@ bool TYPED(qs_cholesky_block)(const qs_block *x, double cutoff, view pivot, view
     return true;
 }
 
+/* A larger triangle is halved, so that most of its work is in products of blocks. */
+enum { LARGEST_PLAIN_TRIANGLE = 16 };
+
 /* x = T x or T^-1 x for the unit triangle T of the packed factors, or for its adjoint. */
 static void apply_unit_triangle(view pivot, bool adjoint, bool inverse, view x) {
     const int64_t m = pivot.rows;
+    if (m > LARGEST_PLAIN_TRIANGLE) {
+        const int64_t top = m / 2, bottom = m - top;
+        const view corners[] = {view_part(pivot, 0, 0, top, top), view_part(pivot, top, top, bottom, bottom)};
+        const view rows[] = {view_part(x, 0, 0, top, x.columns), view_part(x, top, 0, bottom, x.columns)};
+        const view below =
+            view_op(view_part(pivot, top, 0, bottom, top), adjoint ? QSEP_ADJOINT : QSEP_NO_TRANSPOSE);
+        const int first = adjoint == inverse;
+        apply_unit_triangle(corners[first], adjoint, inverse, rows[first]);
+        if (inverse)
+            view_subtract_product(rows[!adjoint], below, rows[adjoint]);
+        else
+            view_add_product(rows[!adjoint], below, rows[adjoint]);
+        apply_unit_triangle(corners[!first], adjoint, inverse, rows[!first]);
+        return;
+    }
     const view t = adjoint ? view_adjoint(pivot) : pivot;
     for (int64_t step = 0; step < m; step++) {
         const int64_t i = adjoint == inverse ? m - 1 - step : step;
