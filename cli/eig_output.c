@@ -145,9 +145,11 @@ static void print_json(const request *r, const spectrum *s) {
     } else {
         printf(", \"method\": \"%s\", \"first_index\": %" PRId64 ", \"qd_steps\": %" PRId64
                ", \"qd_values\": %" PRId64 ", \"aberth_values\": %" PRId64 ", \"counted_values\": %" PRId64
-               ", \"pivoted_values\": %" PRId64 ", \"sweeps\": %.3g, \"norm\": ",
+               ", \"pivoted_values\": %" PRId64 ", \"dense_values\": %" PRId64
+               ", \"sweeps\": %.3g, \"norm\": ",
                qsep_eig_method_name(report->method), s->first + 1, report->qd_steps, report->qd_values,
-               report->aberth_values, report->counted_values, report->pivoted_values, report->sweeps);
+               report->aberth_values, report->counted_values, report->pivoted_values, report->dense_values,
+               report->sweeps);
         cli_json_number(stdout, report->norm);
     }
     fputs(",\n \"values\": [", stdout);

@@ -61,7 +61,8 @@ static qsep_status start_from_qd(qs_eig_job *job, double norm, starts *kept, qs_
     int64_t found = job->found;
     if (found < 0) {
         QS_TRY(qs_charge(&job->work, qs_eig_qd_cost(job->matrix)));
-        QS_TRY(qs_qd_eigenvalues(job->matrix, values, &found, &job->report.qd_steps, progress, error));
+        QS_TRY((job->no_refine ? qs_qd_audited_eigenvalues : qs_qd_eigenvalues)(
+            job->matrix, values, &found, &job->report.qd_steps, progress, error));
     }
     if (!(kept->values = qs_alloc(found, sizeof *values)))
         return qs_no_memory(error);
