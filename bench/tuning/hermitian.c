@@ -54,12 +54,31 @@ static double distance(const problem *p) {
     return largest;
 }
 
+/* Over the norm, from proved values at evenly spaced indices. LAPACK's own errors pass 1e-13 in a long band.
+ */
+static double sampled_error(const problem *p, const double *values) {
+    enum { SAMPLES = 50 };
+    const qsep_spectrum_options options = {sizeof options, .method = QSEP_EIG_BISECTION};
+    qsep_matrix *matrix;
+    bench_check(
+        qsep_matrix_from_hermitian_band_d(p->n, p->width, true, p->input, p->width + 1, &matrix, NULL));
+    double largest = 0, proved;
+    for (int64_t k = 0; k < SAMPLES; k++) {
+        const int64_t i = k * (p->n - 1) / (SAMPLES - 1);
+        bench_check(qsep_hermitian_eigenvalues(matrix, i, 1, &options, &proved, NULL, NULL, NULL));
+        largest = fmax(largest, fabs(values[i] - proved));
+    }
+    qsep_matrix_free(matrix);
+    return largest / fmax(-values[0], values[p->n - 1]);
+}
+
 static void compare(const char *name, problem p) {
     p.copy = bench_array(input_length(&p), sizeof(double));
-    bench_row row = {.name = name, .n = p.n, .peer_error = NAN, .error_limit = 1e-13};
+    bench_row row = {.name = name, .n = p.n, .error_limit = 1e-14};
     row.time = bench_measure(NULL, run_qsep, &p);
     bench_race(&row, "dsbevd", restore, run_lapack, &p);
-    row.error = distance(&p);
+    row.error = sampled_error(&p, p.values);
+    row.peer_error = sampled_error(&p, p.peer_values);
     bench_record(row);
     bench_release();
 }
